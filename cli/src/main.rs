@@ -1,0 +1,3 @@
+//! The `frisket` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A safe API for the Frisket unit.

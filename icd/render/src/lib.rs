@@ -1,0 +1,1 @@
+//! The tile renderer behind Frisket's Vulkan driver.

@@ -1,0 +1,1 @@
+//! Compiles SPIR-V to native SIMD code.

@@ -1,0 +1,1 @@
+//! The register map and packet formats of the Frisket unit.

@@ -1,0 +1,1 @@
+//! The Frisket unit under Verilator.

@@ -1,0 +1,1 @@
+//! Vulkan programs that test Frisket's driver.
