@@ -1,0 +1,44 @@
+//! What a compiled shader needs from the pipeline around it, and what it does to it.
+
+/// What a compiled shader reads, writes and does.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reflection {
+    /// The components of [`Registers::inputs`](crate::Registers::inputs) that it reads.
+    pub inputs: Vec<Input>,
+    /// The components of [`Registers::outputs`](crate::Registers::outputs) that it writes.
+    pub outputs: Vec<usize>,
+    /// It reads `FragCoord`.
+    pub reads_frag_coord: bool,
+    /// It takes derivatives, so the uncovered pixels of a quad have to run too.
+    pub needs_helpers: bool,
+    /// It can take coverage away: by discarding, or by writing `SampleMask`.
+    pub discards: bool,
+    /// It writes `FragDepth`.
+    pub writes_depth: bool,
+    /// It asks for the depth and stencil tests to run before it does.
+    pub early_fragment_tests: bool,
+    /// It writes to buffers or images.
+    pub has_side_effects: bool,
+    /// The size of a compute shader's workgroup.
+    pub workgroup_size: [u32; 3],
+}
+
+/// One 32-bit component that a shader reads from the stage before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Input {
+    /// Four times the location, plus the component.
+    pub component: usize,
+    /// How it varies across a primitive.
+    pub interpolation: Interpolation,
+}
+
+/// How a fragment shader's input varies across a primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interpolation {
+    /// Linearly in clip space.
+    Perspective,
+    /// Linearly on the screen.
+    Linear,
+    /// Not at all: it has the provoking vertex's value.
+    Flat,
+}
