@@ -1,0 +1,86 @@
+//! A plane: the texels of one aspect of one mip level, as they lie in memory.
+
+use std::ops::Range;
+
+use ash::vk;
+
+use crate::{Format, Memory, Packed, Texel};
+
+/// A column, a row, and a slice. A slice is an array layer, or one step of depth in a 3D image.
+pub type Position = [u32; 3];
+
+/// A box of texels in memory. Rows run left to right, and the samples of a pixel lie side by side.
+#[derive(Clone, Debug)]
+pub struct Plane {
+    /// The bytes, starting at the first texel.
+    pub memory: Memory,
+    /// The format of this aspect. The top byte of 24-bit depth may hold anything.
+    pub format: &'static Format,
+    /// The number of columns, rows and slices.
+    pub size: [u32; 3],
+    /// The number of samples in a pixel.
+    pub samples: u32,
+    /// The bytes from one row to the next.
+    pub row_pitch: usize,
+    /// The bytes from one slice to the next.
+    pub slice_pitch: usize,
+}
+
+impl Plane {
+    /// A plane without padding.
+    pub fn packed(memory: Memory, format: &'static Format, size: [u32; 3], samples: u32) -> Self {
+        let row_pitch = size[0] as usize * samples as usize * format.bytes;
+        Self { memory, format, size, samples, row_pitch, slice_pitch: row_pitch * size[1] as usize }
+    }
+
+    /// The size of all the samples of one pixel.
+    #[inline]
+    pub fn pixel_bytes(&self) -> usize {
+        self.format.bytes * self.samples as usize
+    }
+
+    /// Where in `memory` a pixel starts.
+    #[inline]
+    pub fn offset(&self, [x, y, slice]: Position) -> usize {
+        slice as usize * self.slice_pitch + y as usize * self.row_pitch + x as usize * self.pixel_bytes()
+    }
+
+    /// The values of a pixel's first sample.
+    #[inline]
+    pub fn read(&self, position: Position) -> Texel {
+        self.format.decode(self.format.read(&self.memory, self.offset(position)))
+    }
+
+    /// Sets a pixel's first sample.
+    #[inline]
+    pub fn write(&self, position: Position, texel: Texel) {
+        self.format.write(&self.memory, self.offset(position), self.format.encode(texel));
+    }
+
+    /// The box of `size` pixels from `origin`, cut short at this plane's edges.
+    pub fn crop(&self, origin: Position, size: [u32; 3]) -> Self {
+        Self {
+            memory: self.memory.slice(self.offset(origin), usize::MAX),
+            size: [0, 1, 2].map(|axis| size[axis].min(self.size[axis].saturating_sub(origin[axis]))),
+            ..*self
+        }
+    }
+
+    /// A rectangle of some slices.
+    pub fn crop_rect(&self, rect: vk::Rect2D, slices: Range<u32>) -> Self {
+        let origin = [rect.offset.x as u32, rect.offset.y as u32, slices.start];
+        self.crop(origin, [rect.extent.width, rect.extent.height, slices.len() as u32])
+    }
+
+    /// Sets every sample.
+    pub fn fill(&self, value: Packed) {
+        let row = value.to_le_bytes()[..self.format.bytes].repeat((self.size[0] * self.samples) as usize);
+        self.rows().for_each(|start| self.memory.write_from(self.offset(start), &row));
+    }
+
+    /// The first pixel of each row of each slice.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Position> + use<> {
+        let [_, height, slices] = self.size;
+        (0..slices).flat_map(move |slice| (0..height).map(move |y| [0, y, slice]))
+    }
+}

@@ -1,0 +1,187 @@
+//! Graphics state. A `vkCmdSet*` command is one [`StateChange`], and a pipeline is a list of them.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use crate::Format;
+
+/// The number of colour attachments that a render pass instance can have.
+pub const MAX_COLOR_ATTACHMENTS: usize = 8;
+/// The number of vertex buffers that can be bound.
+pub const MAX_VERTEX_BINDINGS: usize = 16;
+
+/// What the stencil test compares, and what each outcome does to the stored value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct StencilOps {
+    /// For samples that fail the stencil test.
+    pub fail: vk::StencilOp,
+    /// For samples that pass both tests.
+    pub pass: vk::StencilOp,
+    /// For samples that pass the stencil test and fail the depth test.
+    pub depth_fail: vk::StencilOp,
+    /// Compares the reference with the stored value.
+    pub compare: vk::CompareOp,
+}
+
+/// The stencil state of one face.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct StencilFace {
+    /// The bits that the test looks at.
+    pub compare_mask: u8,
+    /// The bits that an op may change.
+    pub write_mask: u8,
+    /// The value to compare with, and to store on `REPLACE`.
+    pub reference: u8,
+    /// The test and its ops.
+    pub ops: StencilOps,
+}
+
+/// The state that the unit tests with, as the application set it: missing attachments change nothing here.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DepthStencilState {
+    /// Whether the depth test is on.
+    pub depth_test: bool,
+    /// Whether samples that pass the depth test store their depth.
+    pub depth_write: bool,
+    /// Compares the fragment's depth with the stored one.
+    pub depth_compare: vk::CompareOp,
+    /// Whether the depth bounds test is on.
+    pub bounds_test: bool,
+    /// The least and the greatest stored depth that pass the bounds test.
+    pub bounds: [f32; 2],
+    /// Whether the stencil test is on.
+    pub stencil_test: bool,
+    /// For front faces, lines and points.
+    pub front: StencilFace,
+    /// For back faces.
+    pub back: StencilFace,
+}
+
+impl DepthStencilState {
+    fn faces(&mut self, mask: vk::StencilFaceFlags) -> impl Iterator<Item = &mut StencilFace> {
+        let front = mask.contains(vk::StencilFaceFlags::FRONT).then_some(&mut self.front);
+        let back = mask.contains(vk::StencilFaceFlags::BACK).then_some(&mut self.back);
+        front.into_iter().chain(back)
+    }
+}
+
+/// The terms of the offset that is added to a polygon's depth.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DepthBias {
+    /// In units of the format's smallest step.
+    pub constant: f32,
+    /// The limit of the whole offset, or 0 for none.
+    pub clamp: f32,
+    /// In units of the polygon's greatest slope.
+    pub slope: f32,
+}
+
+/// Where a vertex shader's input comes from.
+#[derive(Clone, Copy, Debug)]
+pub struct VertexAttribute {
+    /// The shader's location.
+    pub location: u32,
+    /// The vertex buffer, below [`MAX_VERTEX_BINDINGS`].
+    pub binding: usize,
+    /// Whether the instance index selects the element, not the vertex index.
+    pub per_instance: bool,
+    /// The bytes from the start of an element.
+    pub offset: usize,
+    /// How those bytes are read.
+    pub format: &'static Format,
+}
+
+/// All the fixed-function state of a draw. Every enum in it holds a value that Vulkan defines.
+#[derive(Clone, Debug, Default)]
+#[expect(missing_docs, reason = "each field is the Vulkan state of the same name")]
+pub struct GraphicsState {
+    pub attributes: Arc<[VertexAttribute]>,
+    pub vertex_strides: [u32; MAX_VERTEX_BINDINGS],
+    pub topology: vk::PrimitiveTopology,
+    pub primitive_restart: bool,
+    pub viewport: vk::Viewport,
+    pub scissor: vk::Rect2D,
+    pub rasterizer_discard: bool,
+    pub cull_mode: vk::CullModeFlags,
+    pub front_face: vk::FrontFace,
+    pub depth_clamp: bool,
+    pub depth_bias_enable: bool,
+    pub depth_bias: DepthBias,
+    pub sample_mask: u32,
+    pub alpha_to_coverage: bool,
+    pub depth_stencil: DepthStencilState,
+    /// One entry for each colour attachment.
+    pub blend: Arc<[vk::PipelineColorBlendAttachmentState]>,
+    pub blend_constants: [f32; 4],
+}
+
+/// A new value for one part of the [`GraphicsState`].
+#[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "each variant sets the Vulkan state of the same name")]
+pub enum StateChange {
+    Attributes(Arc<[VertexAttribute]>),
+    VertexStride { binding: usize, stride: u32 },
+    Topology(vk::PrimitiveTopology),
+    PrimitiveRestart(bool),
+    Viewport(vk::Viewport),
+    Scissor(vk::Rect2D),
+    RasterizerDiscard(bool),
+    CullMode(vk::CullModeFlags),
+    FrontFace(vk::FrontFace),
+    DepthClamp(bool),
+    DepthBiasEnable(bool),
+    DepthBias(DepthBias),
+    SampleMask(u32),
+    AlphaToCoverage(bool),
+    DepthTest(bool),
+    DepthWrite(bool),
+    DepthCompare(vk::CompareOp),
+    DepthBoundsTest(bool),
+    DepthBounds([f32; 2]),
+    StencilTest(bool),
+    StencilCompareMask(vk::StencilFaceFlags, u8),
+    StencilWriteMask(vk::StencilFaceFlags, u8),
+    StencilReference(vk::StencilFaceFlags, u8),
+    StencilOps(vk::StencilFaceFlags, StencilOps),
+    Blend(Arc<[vk::PipelineColorBlendAttachmentState]>),
+    BlendConstants([f32; 4]),
+}
+
+impl GraphicsState {
+    /// Changes one part of the state, and leaves the rest.
+    pub fn apply(&mut self, change: &StateChange) {
+        use StateChange as Set;
+        let tests = &mut self.depth_stencil;
+        match *change {
+            Set::Attributes(ref attributes) => self.attributes = attributes.clone(),
+            Set::VertexStride { binding, stride } => self.vertex_strides[binding] = stride,
+            Set::Topology(topology) => self.topology = topology,
+            Set::PrimitiveRestart(enable) => self.primitive_restart = enable,
+            Set::Viewport(viewport) => self.viewport = viewport,
+            Set::Scissor(scissor) => self.scissor = scissor,
+            Set::RasterizerDiscard(enable) => self.rasterizer_discard = enable,
+            Set::CullMode(mode) => self.cull_mode = mode,
+            Set::FrontFace(winding) => self.front_face = winding,
+            Set::DepthClamp(enable) => self.depth_clamp = enable,
+            Set::DepthBiasEnable(enable) => self.depth_bias_enable = enable,
+            Set::DepthBias(bias) => self.depth_bias = bias,
+            Set::SampleMask(mask) => self.sample_mask = mask,
+            Set::AlphaToCoverage(enable) => self.alpha_to_coverage = enable,
+            Set::DepthTest(enable) => tests.depth_test = enable,
+            Set::DepthWrite(enable) => tests.depth_write = enable,
+            Set::DepthCompare(op) => tests.depth_compare = op,
+            Set::DepthBoundsTest(enable) => tests.bounds_test = enable,
+            Set::DepthBounds(bounds) => tests.bounds = bounds,
+            Set::StencilTest(enable) => tests.stencil_test = enable,
+            Set::StencilCompareMask(faces, mask) => {
+                tests.faces(faces).for_each(|face| face.compare_mask = mask)
+            }
+            Set::StencilWriteMask(faces, mask) => tests.faces(faces).for_each(|face| face.write_mask = mask),
+            Set::StencilReference(faces, value) => tests.faces(faces).for_each(|face| face.reference = value),
+            Set::StencilOps(faces, ops) => tests.faces(faces).for_each(|face| face.ops = ops),
+            Set::Blend(ref blend) => self.blend = blend.clone(),
+            Set::BlendConstants(constants) => self.blend_constants = constants,
+        }
+    }
+}
