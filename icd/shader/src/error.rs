@@ -24,3 +24,13 @@ pub enum Error {
     #[error("no machine code could be made for the shader: {0}")]
     Backend(String),
 }
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+pub(crate) fn malformed(why: impl Into<String>) -> Error {
+    Error::Malformed(why.into())
+}
+
+pub(crate) fn unsupported(what: impl Into<String>) -> Error {
+    Error::Unsupported(what.into())
+}

@@ -1,13 +1,21 @@
 //! Compiles SPIR-V to native SIMD code.
 //!
 //! Four invocations run together, one in each lane of a 128-bit vector: a quad of fragments, four vertices or
-//! four compute invocations.
+//! four compute invocations. `spirv` reads a module, `lower` turns it into the `ir`, `codegen` turns that
+//! into machine code, and `run` calls it.
 
+mod codegen;
 mod error;
+mod host;
+mod ir;
+mod limits;
+mod lower;
 mod reflection;
 mod registers;
 mod resources;
+mod run;
 mod shader;
+mod spirv;
 
 pub use error::Error;
 pub use reflection::{Input, Interpolation, Reflection};
@@ -15,4 +23,5 @@ pub use registers::{Lanes, MAX_LOCATIONS, Registers};
 pub use resources::{
     BufferRange, Descriptor, ImageSize, Lod, PerLane, Resources, Sample, TexelAddress, Texels,
 };
+pub use run::{BoundShader, Invocations};
 pub use shader::{Shader, Source, Stage};

@@ -76,4 +76,6 @@ pub struct Registers {
     pub(crate) local_invocation_index: Lanes,
     /// The lanes that are real invocations, not helpers, and have not been discarded.
     pub(crate) live: Lanes,
+    /// The lanes that start, helpers included.
+    pub(crate) running: Lanes,
 }

@@ -127,6 +127,11 @@ pub struct BufferRange<'a> {
     memory: PhantomData<&'a [AtomicU32]>,
 }
 
+// SAFETY: it stands for a shared slice of atomics, which is `Send`.
+unsafe impl Send for BufferRange<'_> {}
+// SAFETY: such a slice is `Sync` too.
+unsafe impl Sync for BufferRange<'_> {}
+
 impl<'a> BufferRange<'a> {
     /// No memory: reads give zero and writes are dropped.
     pub const EMPTY: Self = Self { start: std::ptr::null_mut(), len: 0, memory: PhantomData };
@@ -142,5 +147,18 @@ impl<'a> BufferRange<'a> {
     /// The bytes must be valid to read and write for `'a`, with no Rust reference to them in that time.
     pub unsafe fn from_raw_parts(start: *mut u8, len: usize) -> Self {
         Self { start, len, memory: PhantomData }
+    }
+
+    /// A range for push constants, which the compiler lets no shader write.
+    pub(crate) fn read_only(bytes: &'a [u8]) -> Self {
+        Self { start: bytes.as_ptr().cast_mut(), len: bytes.len(), memory: PhantomData }
+    }
+
+    /// The word at `byte_offset`, if it is inside the range and aligned.
+    pub(crate) fn atomic(self, byte_offset: u32) -> Option<&'a AtomicU32> {
+        let word = self.start.wrapping_add(byte_offset as usize).cast::<u32>();
+        let is_usable = byte_offset as usize + size_of::<u32>() <= self.len && word.is_aligned();
+        // SAFETY: the word is aligned and inside the range, which is valid for `'a`.
+        is_usable.then(|| unsafe { AtomicU32::from_ptr(word) })
     }
 }

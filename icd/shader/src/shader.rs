@@ -1,6 +1,10 @@
 //! A compiled shader, and what it is compiled from.
 
-use crate::{Error, Reflection, Resources};
+use crate::codegen::Code;
+use crate::host::HostCall;
+use crate::ir::Program;
+use crate::lower::lower;
+use crate::{Descriptor, Error, Reflection};
 
 /// The pipeline stage that a shader runs in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,22 +31,32 @@ pub struct Source<'a> {
 }
 
 /// One entry point as machine code, which is freed when this is dropped.
-#[derive(Debug)]
 pub struct Shader {
-    reflection: Reflection,
+    pub(crate) code: Code,
+    pub(crate) reflection: Reflection,
+    pub(crate) calls: Vec<HostCall>,
+    pub(crate) buffers: Vec<Descriptor>,
+    pub(crate) handles: Vec<Descriptor>,
+    pub(crate) workgroup_words: usize,
 }
 
 impl Shader {
     /// Compiles one entry point.
     pub fn compile(source: &Source) -> Result<Self, Error> {
-        Err(Error::Unsupported(format!("`OpEntryPoint` for the {:?} stage", source.stage)))
+        let (program, reflection) = lower(source)?;
+        let code = Code::generate(&program)?;
+        let Program { calls, buffers, handles, workgroup_words, .. } = program;
+        Ok(Self { code, reflection, calls, buffers, handles, workgroup_words })
     }
 
     /// What the shader reads, writes and does.
     pub fn reflection(&self) -> &Reflection {
         &self.reflection
     }
+}
 
-    /// Runs a compute shader's workgroups from `base` up to `base + count`, on all cores.
-    pub fn dispatch(&self, _resources: &dyn Resources, _base: [u32; 3], _count: [u32; 3]) {}
+impl std::fmt::Debug for Shader {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Shader").field("reflection", &self.reflection).finish_non_exhaustive()
+    }
 }

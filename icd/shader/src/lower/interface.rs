@@ -1,0 +1,235 @@
+//! Connects a shader's input and output variables to its [`Registers`].
+//!
+//! The variables are ordinary locals. Once the whole shader is lowered, the inputs that it reads are copied in
+//! before it, and the outputs that it writes are copied out after it.
+
+use std::collections::HashMap;
+use std::mem::offset_of;
+use std::rc::Rc;
+
+use rspirv::spirv::{BuiltIn, Decoration, StorageClass};
+
+use super::{LIVE, Lowering};
+use crate::error::{Result, malformed, unsupported};
+use crate::ir::{Local, Place, Value};
+use crate::spirv::{Id, Kind, Shape, Target, Type};
+use crate::{Input, Interpolation, Lanes, MAX_LOCATIONS, Registers, Stage, limits};
+
+const COMPONENTS_PER_LOCATION: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Interface {
+    variables: Vec<Variable>,
+    by_local: HashMap<Local, usize>,
+}
+
+struct Variable {
+    class: StorageClass,
+    local: Local,
+    /// What each scalar stands for.
+    slots: Vec<Slot>,
+    /// Which scalars are read, of an input, or written, of an output.
+    used: Vec<bool>,
+    /// A computed index may reach any scalar.
+    all_used: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Slot {
+    User(Input),
+    BuiltIn { number: u32, index: usize },
+}
+
+/// The decorations in force at one point of a variable's type.
+#[derive(Clone, Copy)]
+struct Layout {
+    component: usize,
+    interpolation: Interpolation,
+}
+
+impl Interface {
+    /// Notes a load, for `Input`, or a store, for `Output`.
+    pub fn note_use(&mut self, places: &[Place], class: StorageClass) {
+        for place in places {
+            let Place::Local { local, index } = place else { continue };
+            let Some(&position) = self.by_local.get(local) else { continue };
+            let variable = &mut self.variables[position];
+            match *index {
+                _ if variable.class != class => {}
+                Value::Constant(index) if let Some(used) = variable.used.get_mut(index as usize) => {
+                    *used = true
+                }
+                _ => variable.all_used = true,
+            }
+        }
+    }
+
+    /// How an input varies, if `local` is one.
+    pub fn interpolation(&self, local: Local) -> Option<Interpolation> {
+        match self.variables[*self.by_local.get(&local)?].slots.first()? {
+            Slot::User(input) => Some(input.interpolation),
+            Slot::BuiltIn { .. } => None,
+        }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn interface_variable(&mut self, id: Id, class: StorageClass, ty: &Rc<Type>) -> Result<Local> {
+        self.spend(limits::VALUE_SCALARS.check(ty.scalars)?)?;
+        let mut slots = Vec::new();
+        let layout = Layout { component: 0, interpolation: Interpolation::Perspective };
+        self.assign_decorated((id, None), ty, layout, &mut 0, &mut slots);
+
+        let local = self.code.local(slots.len());
+        let used = vec![false; slots.len()];
+        self.interface.by_local.insert(local, self.interface.variables.len());
+        self.interface.variables.push(Variable { class, local, slots, used, all_used: false });
+        Ok(local)
+    }
+
+    /// Gives a slot to each scalar of a variable or a member.
+    fn assign_decorated(
+        &self,
+        target: Target,
+        ty: &Type,
+        mut layout: Layout,
+        location: &mut usize,
+        slots: &mut Vec<Slot>,
+    ) {
+        let decoration = |name| self.module.decoration(target, name);
+        if let Some(number) = decoration(Decoration::BuiltIn) {
+            slots.extend((0..ty.scalars).map(|index| Slot::BuiltIn { number, index }));
+            return;
+        }
+        if decoration(Decoration::Flat).is_some() {
+            layout.interpolation = Interpolation::Flat;
+        } else if decoration(Decoration::NoPerspective).is_some() {
+            layout.interpolation = Interpolation::Linear;
+        }
+        *location = decoration(Decoration::Location).map_or(*location, |number| number as usize);
+        layout.component = decoration(Decoration::Component).unwrap_or(0) as usize;
+        self.assign(ty, layout, location, slots);
+    }
+
+    fn assign(&self, ty: &Type, layout: Layout, location: &mut usize, slots: &mut Vec<Slot>) {
+        match &ty.kind {
+            Kind::Struct { id, members } => {
+                for (index, member) in (0..).zip(members) {
+                    self.assign_decorated((*id, Some(index)), &member.ty, layout, location, slots);
+                }
+            }
+            Kind::Sequence { shape, element, count } if *shape != Shape::Vector => {
+                (0..*count).for_each(|_| self.assign(element, layout, location, slots));
+            }
+            _ => {
+                let first = *location * COMPONENTS_PER_LOCATION + layout.component;
+                let slot = |component| Slot::User(Input { component, interpolation: layout.interpolation });
+                slots.extend((first..first + ty.scalars).map(slot));
+                *location += 1;
+            }
+        }
+    }
+
+    pub(super) fn connect_interface(&mut self) -> Result<()> {
+        let code = self.code;
+        let mut inputs = Vec::new();
+        for variable in std::mem::take(&mut self.interface.variables) {
+            for (index, &slot) in variable.slots.iter().enumerate() {
+                if !variable.all_used && !variable.used[index] {
+                    continue;
+                }
+                let element = Place::element(variable.local, index);
+                let register = self.register(slot, variable.class)?;
+                if variable.class == StorageClass::Input {
+                    inputs.push((element, register, slot));
+                } else {
+                    code.store(register, code.load(element), Value::TRUE);
+                }
+            }
+        }
+        code.prepend(|| {
+            for (element, register, slot) in inputs {
+                let value = code.load(register);
+                let is_inverted =
+                    matches!(slot, Slot::BuiltIn { number, .. } if number == BuiltIn::HelperInvocation as u32);
+                code.store(element, if is_inverted { code.not(value) } else { value }, Value::TRUE);
+            }
+        });
+        self.reflection.inputs.sort_by_key(|input| input.component);
+        self.reflection.inputs.dedup_by_key(|input| input.component);
+        self.reflection.outputs.sort_unstable();
+        self.reflection.outputs.dedup();
+        Ok(())
+    }
+
+    /// The register behind a slot that is in use, which goes into the reflection too.
+    fn register(&mut self, slot: Slot, class: StorageClass) -> Result<Place> {
+        let (field, index) = match slot {
+            Slot::User(input) if input.component >= MAX_LOCATIONS * COMPONENTS_PER_LOCATION => {
+                return Err(unsupported(format!("`OpDecorate` with a Location of {MAX_LOCATIONS} or more")));
+            }
+            Slot::User(input) if class == StorageClass::Input => {
+                self.reflection.inputs.push(input);
+                (offset_of!(Registers, inputs), input.component)
+            }
+            Slot::User(output) => {
+                self.reflection.outputs.push(output.component);
+                (offset_of!(Registers, outputs), output.component)
+            }
+            Slot::BuiltIn { number, index } => {
+                let built_in = BuiltIn::from_u32(number)
+                    .ok_or_else(|| unsupported(format!("`OpDecorate` with the unknown BuiltIn {number}")))?;
+                if built_in == BuiltIn::HelperInvocation && class == StorageClass::Input {
+                    return Ok(LIVE);
+                }
+                let (field, len) = self.built_in(built_in, class)?;
+                if index >= len {
+                    return Err(malformed(format!("the built-in {built_in:?} has the wrong type")));
+                }
+                (field, index)
+            }
+        };
+        Ok(Place::Register(field + index * size_of::<Lanes>()))
+    }
+
+    /// The offset of a built-in variable's field, and how many scalars that has.
+    fn built_in(&mut self, built_in: BuiltIn, class: StorageClass) -> Result<(usize, usize)> {
+        use Stage::{Compute, Fragment, Vertex};
+        use StorageClass::{Input, Output};
+        let reflection = &mut self.reflection;
+        Ok(match (self.source.stage, class, built_in) {
+            (Vertex, Input, BuiltIn::VertexIndex) => (offset_of!(Registers, vertex_index), 1),
+            (Vertex, Input, BuiltIn::InstanceIndex) => (offset_of!(Registers, instance_index), 1),
+            (Vertex, Output, BuiltIn::Position) => (offset_of!(Registers, position), 4),
+            (Vertex, Output, BuiltIn::PointSize) => (offset_of!(Registers, point_size), 1),
+            (Fragment, Input, BuiltIn::FragCoord) => {
+                reflection.reads_frag_coord = true;
+                (offset_of!(Registers, frag_coord), 4)
+            }
+            (Fragment, Input, BuiltIn::FrontFacing) => (offset_of!(Registers, front_facing), 1),
+            (Fragment, Input, BuiltIn::PointCoord) => (offset_of!(Registers, point_coord), 2),
+            (Fragment, Output, BuiltIn::FragDepth) => {
+                reflection.writes_depth = true;
+                (offset_of!(Registers, frag_depth), 1)
+            }
+            (Fragment, _, BuiltIn::SampleMask) => {
+                reflection.discards |= class == Output;
+                (offset_of!(Registers, sample_mask), 1)
+            }
+            (Compute, Input, BuiltIn::NumWorkgroups) => (offset_of!(Registers, num_workgroups), 3),
+            (Compute, Input, BuiltIn::WorkgroupId) => (offset_of!(Registers, workgroup_id), 3),
+            (Compute, Input, BuiltIn::LocalInvocationId) => (offset_of!(Registers, local_invocation_id), 3),
+            (Compute, Input, BuiltIn::GlobalInvocationId) => (offset_of!(Registers, global_invocation_id), 3),
+            (Compute, Input, BuiltIn::LocalInvocationIndex) => {
+                (offset_of!(Registers, local_invocation_index), 1)
+            }
+            _ => return Err(unsupported(format!("`OpDecorate` with BuiltIn {built_in:?}"))),
+        })
+    }
+
+    /// One component of `FragCoord`, whether or not the shader declares it.
+    pub(super) fn frag_coord(&mut self, component: usize) -> Value {
+        self.reflection.reads_frag_coord = true;
+        self.code.load(Place::Register(offset_of!(Registers, frag_coord) + component * size_of::<Lanes>()))
+    }
+}
