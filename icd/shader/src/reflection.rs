@@ -7,8 +7,8 @@ pub struct Reflection {
     pub inputs: Vec<Input>,
     /// The components of [`Registers::outputs`](crate::Registers::outputs) that it writes.
     pub outputs: Vec<usize>,
-    /// It reads `FragCoord`.
-    pub reads_frag_coord: bool,
+    /// It reads `FragCoord` or `PointCoord`.
+    pub reads_position: bool,
     /// It takes derivatives, so the uncovered pixels of a quad have to run too.
     pub needs_helpers: bool,
     /// It can take coverage away: by discarding, or by writing `SampleMask`.

@@ -76,6 +76,9 @@ impl Interface {
 impl Lowering<'_> {
     pub(super) fn interface_variable(&mut self, id: Id, class: StorageClass, ty: &Rc<Type>) -> Result<Local> {
         self.spend(limits::VALUE_SCALARS.check(ty.scalars)?)?;
+        if self.module.decoration((id, None), Decoration::Index).is_some_and(|index| index != 0) {
+            return Err(unsupported("`OpDecorate` with an Index, for dual-source blending"));
+        }
         let mut slots = Vec::new();
         let layout = Layout { component: 0, interpolation: Interpolation::Perspective };
         self.assign_decorated((id, None), ty, layout, &mut 0, &mut slots);
@@ -203,11 +206,14 @@ impl Lowering<'_> {
             (Vertex, Output, BuiltIn::Position) => (offset_of!(Registers, position), 4),
             (Vertex, Output, BuiltIn::PointSize) => (offset_of!(Registers, point_size), 1),
             (Fragment, Input, BuiltIn::FragCoord) => {
-                reflection.reads_frag_coord = true;
+                reflection.reads_position = true;
                 (offset_of!(Registers, frag_coord), 4)
             }
             (Fragment, Input, BuiltIn::FrontFacing) => (offset_of!(Registers, front_facing), 1),
-            (Fragment, Input, BuiltIn::PointCoord) => (offset_of!(Registers, point_coord), 2),
+            (Fragment, Input, BuiltIn::PointCoord) => {
+                reflection.reads_position = true;
+                (offset_of!(Registers, point_coord), 2)
+            }
             (Fragment, Output, BuiltIn::FragDepth) => {
                 reflection.writes_depth = true;
                 (offset_of!(Registers, frag_depth), 1)
@@ -229,7 +235,7 @@ impl Lowering<'_> {
 
     /// One component of `FragCoord`, whether or not the shader declares it.
     pub(super) fn frag_coord(&mut self, component: usize) -> Value {
-        self.reflection.reads_frag_coord = true;
+        self.reflection.reads_position = true;
         self.code.load(Place::Register(offset_of!(Registers, frag_coord) + component * size_of::<Lanes>()))
     }
 }

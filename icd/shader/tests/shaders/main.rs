@@ -1,0 +1,8 @@
+//! Compiles GLSL with glslang, both as it comes and optimised, runs it, and checks the results against Rust.
+
+mod control;
+mod graphics;
+mod harness;
+mod math;
+mod memory;
+mod refusal;

@@ -1,0 +1,143 @@
+//! Buffers, push constants, specialization, indexed variables, atomics and workgroup memory.
+
+use frisket_shader::{Shader, Source, Stage};
+
+use crate::harness::{World, check_function, modules, shaders};
+
+#[test]
+fn each_lane_indexes_its_own_variables() {
+    let glsl = "const uint primes[4] = uint[](2, 3, 5, 7);
+        uint test(uint x) {
+            uvec2 table[5];
+            for (uint i = 0; i < 5; i++) table[i] = uvec2(i, i * 10);
+            if (x % 2 == 1) table[x % 5][x / 2 % 2] = 99;
+            return table[x % 5].y + table[1].x * 1000 + primes[x % 4] * 1000000;
+        }";
+    check_function(glsl, |x| {
+        let mut table = [0, 1, 2, 3, 4].map(|i| [i, i * 10]);
+        if x % 2 == 1 {
+            table[x as usize % 5][x as usize / 2 % 2] = 99;
+        }
+        table[x as usize % 5][1] + table[1][0] * 1000 + [2, 3, 5, 7][x as usize % 4] * 1_000_000
+    });
+}
+
+#[test]
+fn a_wild_index_stays_inside_its_variable() {
+    let glsl = "uint test(uint x) {
+        uint guarded[2] = uint[](1, 2), table[3] = uint[](7, 7, 7);
+        table[x * 123456789] = 7;
+        return table[x * 987654321] + guarded[x % 2];
+    }";
+    check_function(glsl, |x| 8 + x % 2);
+}
+
+#[test]
+fn blocks_follow_their_layout() {
+    let glsl = "layout(local_size_x = 2) in;
+        struct Light { vec3 colour; float power; };
+        layout(binding = 0) buffer Results { float results[2][6]; };
+        layout(binding = 1, std140) uniform Block {
+            float spread[2]; mat2 columns; layout(row_major) mat3x2 rows; Light lights[2];
+        } block;
+        layout(push_constant) uniform Push { layout(offset = 8) vec2 pushed; };
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            Light light = block.lights[i];
+            mat3x2 rows = block.rows;
+            results[i] = float[](block.spread[i], block.columns[i].y, block.rows[2][i], rows[1].y, light.power, pushed[i]);
+        }";
+    let counting: Vec<u32> = (0..32_u8).map(|word| f32::from(word).to_bits()).collect();
+    for shader in shaders(Stage::Compute, glsl) {
+        let mut world = World::with_buffers(&[&[0; 12], &counting]);
+        world.push_constants = bytemuck::cast_slice(&[0.0_f32, 0.0, 50.0, 60.0]).to_vec();
+        shader.dispatch(&world, [0; 3], [1; 3]);
+        assert_eq!(world.floats(0), [0.0, 9.0, 18.0, 21.0, 27.0, 50.0, 4.0, 13.0, 22.0, 21.0, 31.0, 60.0]);
+    }
+}
+
+#[test]
+fn outside_a_buffer_loads_give_zero_and_stores_are_dropped() {
+    let glsl = "layout(local_size_x = 4) in;
+        layout(binding = 0) buffer Results { uint results[]; };
+        layout(binding = 1) buffer Short { uint first; uint rest[]; } shorts[2];
+        layout(binding = 9) buffer Unbound { uint unbound; };
+        void main() {
+            uint i = gl_LocalInvocationIndex, which = gl_NumWorkGroups.x;
+            unbound = 5;
+            results[i] = shorts[which].rest[i] + 100 * shorts[which].rest.length() + atomicAdd(unbound, 1);
+            shorts[0].rest[i * 100000] = 77;
+        }";
+    for shader in shaders(Stage::Compute, glsl) {
+        let world = World::with_buffers(&[&[0; 4], &[1, 2], &[3, 4, 5]]);
+        shader.dispatch(&world, [0; 3], [1; 3]);
+        assert_eq!((world.words(0), world.words(1)), (vec![204, 205, 200, 200], vec![1, 77]));
+    }
+}
+
+#[test]
+fn specialization_sets_values_lengths_and_the_workgroup_size() {
+    let glsl = "layout(local_size_x_id = 0) in;
+        layout(constant_id = 1) const int count = 1;
+        layout(constant_id = 2) const bool doubled = false;
+        layout(constant_id = 3) const int unset = 40;
+        const ivec2 pair = ivec3(count, unset, 0).yx;
+        layout(binding = 0) buffer Results { int results[]; };
+        void main() {
+            int table[count * 2 + 1];
+            results[gl_LocalInvocationIndex] = table.length() + (doubled ? pair.x * 2 : pair.y);
+        }";
+    for words in modules(Stage::Compute, glsl) {
+        let specialization = &[(0, 3), (1, 4), (2, 1)];
+        let source = Source { stage: Stage::Compute, words: &words, entry_point: "main", specialization };
+        let world = World::with_buffers(&[&[0; 4]]);
+        Shader::compile(&source).unwrap().dispatch(&world, [0; 3], [1; 3]);
+        assert_eq!(world.words(0), [89, 89, 89, 0]);
+    }
+}
+
+#[test]
+fn atomics_count_every_invocation() {
+    let glsl = "layout(local_size_x = 3, local_size_y = 2, local_size_z = 5) in;
+        layout(binding = 0) buffer Totals { uint texel, sum, largest, bits, owner, winners; int least; };
+        layout(binding = 1, r32ui) uniform uimage2D image;
+        void main() {
+            uvec3 id = gl_GlobalInvocationID;
+            imageAtomicAdd(image, ivec2(0), 2);
+            atomicAdd(sum, 1);
+            atomicMax(largest, id.x * 10000 + id.y * 100 + id.z);
+            atomicOr(bits, 1 << id.y);
+            if (atomicCompSwap(owner, 0, 9) == 0) atomicAdd(winners, 1);
+            atomicMin(least, -int(id.x));
+        }";
+    for shader in shaders(Stage::Compute, glsl) {
+        let world = World::with_buffers(&[&[0; 7]]);
+        shader.dispatch(&world, [1, 1, 0], [10, 3, 2]);
+        assert_eq!(world.words(0), [3600, 1800, 320_709, 0b1111_1100, 9, 1, (-32_i32).cast_unsigned()]);
+    }
+}
+
+#[test]
+fn barriers_in_a_loop_order_workgroup_memory() {
+    let glsl = "layout(local_size_x = 30) in;
+        layout(binding = 0) buffer Data { uint data[]; };
+        shared uint sums[30];
+        void wait() { memoryBarrierShared(); barrier(); }
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            sums[i] = data[gl_GlobalInvocationID.x];
+            for (uint distance = 1; distance < 30; distance *= 2) {
+                wait();
+                uint before = i >= distance ? sums[i - distance] : 0;
+                wait();
+                sums[i] += before;
+            }
+            data[gl_GlobalInvocationID.x] = sums[i];
+        }";
+    let expected: Vec<u32> = (0..90).map(|i| (i / 30 * 30..=i).sum()).collect();
+    for shader in shaders(Stage::Compute, glsl) {
+        let world = World::with_buffers(&[&(0..90).collect::<Vec<_>>()]);
+        shader.dispatch(&world, [0; 3], [3, 1, 1]);
+        assert_eq!(world.words(0), expected);
+    }
+}
