@@ -1,0 +1,119 @@
+//! Writes a quad's colours to one attachment, with blending and the write mask.
+
+use std::array;
+
+use ash::vk;
+use bytemuck::cast;
+use frisket_shader::Lanes;
+use glam::{IVec4, UVec4, Vec4};
+
+use super::blend::{Blend, Rgba, saturate};
+use super::fragment::{ALL_LANES, Quad, QuadColor};
+use crate::{Numeric, Packed, Plane, Texel};
+
+const BYTE_MAX: f32 = u8::MAX as f32;
+/// Adding this to a small float leaves it, rounded to an integer, in the low bits of the sum.
+const ROUNDER: f32 = (1 << (f32::MANTISSA_DIGITS - 1)) as f32;
+
+pub(super) struct ColorWriter<'a> {
+    pub location: usize,
+    plane: &'a Plane,
+    blend: Option<Blend>,
+    /// The bits of a texel that the write mask protects.
+    kept: Packed,
+    /// The format has four UNORM bytes, for which a whole quad is converted at once.
+    is_unorm_bytes: bool,
+}
+
+impl<'a> ColorWriter<'a> {
+    /// `None` if the write mask lets nothing through.
+    pub fn new(
+        location: usize,
+        plane: &'a Plane,
+        state: &vk::PipelineColorBlendAttachmentState,
+        constants: [f32; 4],
+    ) -> Option<Self> {
+        let format = plane.format;
+        let bits_where = |is_written: u32| {
+            let chosen = |&channel: &usize| state.color_write_mask.as_raw() >> channel & 1 == is_written;
+            (0..format.channels.len())
+                .filter(chosen)
+                .map(|channel| format.channels[channel].mask())
+                .sum::<Packed>()
+        };
+        (bits_where(1) != 0).then(|| Self {
+            location,
+            plane,
+            blend: Blend::new(state, constants, format),
+            kept: bits_where(0),
+            is_unorm_bytes: format.numeric == Numeric::Unorm
+                && format.channels.iter().all(|channel| u32::from(channel.bits) == u8::BITS),
+        })
+    }
+
+    #[inline]
+    pub fn write(&self, quad: Quad, color: &QuadColor) {
+        if self.is_unorm_bytes { self.write_unorm_bytes(quad, color) } else { self.write_any(quad, color) }
+    }
+
+    fn reads_destination(&self) -> bool {
+        self.blend.is_some() || self.kept != 0
+    }
+
+    /// Where each lane's texel is in memory. Only the lanes that take part are sure to be in the image.
+    #[inline]
+    fn offsets(&self, quad: Quad) -> [usize; 4] {
+        let (first, right, down) =
+            (self.plane.offset([quad.x, quad.y, 0]), self.plane.format.bytes, self.plane.row_pitch);
+        [first, first + right, first + down, first + down + right]
+    }
+
+    #[inline]
+    fn write_unorm_bytes(&self, quad: Quad, color: &QuadColor) {
+        let (memory, offsets) = (&self.plane.memory, self.offsets(quad));
+        let shifts = self.plane.format.channels.map(|channel| u32::from(channel.shift));
+        let mut old = UVec4::ZERO;
+        if self.reads_destination() {
+            quad.each_lane().for_each(|lane| old[lane] = memory.read(offsets[lane]));
+        }
+        let mut color: Rgba = cast(*color);
+        if let Some(blend) = &self.blend {
+            let channel =
+                |shift: u32| cast::<_, IVec4>(old >> shift & u32::from(u8::MAX)).as_vec4() / BYTE_MAX;
+            color = blend.apply(color, shifts.map(channel));
+        }
+
+        let code = |channel: Vec4| {
+            cast::<_, UVec4>(saturate(channel, 0.0) * BYTE_MAX + ROUNDER) & u32::from(u8::MAX)
+        };
+        let new = color
+            .into_iter()
+            .zip(shifts)
+            .fold(UVec4::ZERO, |new, (channel, shift)| new | code(channel) << shift);
+        let texels = (new & !(self.kept as u32) | old & self.kept as u32).to_array();
+        if quad.lanes == ALL_LANES {
+            memory.write(offsets[0], [texels[0], texels[1]]);
+            memory.write(offsets[2], [texels[2], texels[3]]);
+        } else {
+            quad.each_lane().for_each(|lane| memory.write(offsets[lane], texels[lane]));
+        }
+    }
+
+    fn write_any(&self, quad: Quad, color: &QuadColor) {
+        let (Plane { memory, format, .. }, offsets) = (self.plane, self.offsets(quad));
+        let mut old = [0; 4];
+        if self.reads_destination() {
+            quad.each_lane().for_each(|lane| old[lane] = format.read(memory, offsets[lane]));
+        }
+        let mut color = *color;
+        if let Some(blend) = &self.blend {
+            let texels = old.map(|packed| format.decode(packed));
+            let destination: QuadColor = array::from_fn(|channel| Lanes(texels.map(|texel| texel[channel])));
+            color = cast(blend.apply(cast(color), cast(destination)));
+        }
+        for lane in quad.each_lane() {
+            let texel: Texel = color.map(|channel| channel.0[lane]);
+            format.write(memory, offsets[lane], format.encode(texel) & !self.kept | old[lane] & self.kept);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Takes a draw from indices to binned triangles, a bounded group of primitives at a time.
+
+use frisket_shader::Invocations;
+
+use super::plan::{Plan, Route};
+use super::scene::Scene;
+use super::setup::set_up;
+use super::vertex::{ShadedVertex, VertexId, VertexStage};
+use crate::Error;
+
+const PRIMITIVES_IN_A_GROUP: usize = 1024;
+const CACHE_ENTRIES: usize = 1024;
+
+/// The memory that all the draws of a render pass instance work in.
+pub(super) struct Geometry {
+    invocations: Invocations,
+    /// The vertices of the group.
+    ids: Vec<VertexId>,
+    shaded: Vec<ShadedVertex>,
+    /// The primitives of the group, as places in `ids`.
+    primitives: Vec<[u16; 3]>,
+    /// By the low bits of a vertex index, where in `ids` it may be.
+    cache: [u16; CACHE_ENTRIES],
+}
+
+impl Default for Geometry {
+    fn default() -> Self {
+        Self {
+            invocations: Invocations::default(),
+            ids: Vec::new(),
+            shaded: Vec::new(),
+            primitives: Vec::new(),
+            cache: [0; CACHE_ENTRIES],
+        }
+    }
+}
+
+impl Geometry {
+    pub fn draw<'a>(&mut self, plan: &'a Plan<'a>, scene: &mut Scene<'a>) -> Result<(), Error> {
+        let draw = plan.draw;
+        let has_effect =
+            !matches!(plan.route, Route::Nowhere) || draw.shaders.vertex.reflection().has_side_effects;
+        if !has_effect || draw.vertices.len() < plan.topology.vertices_per_primitive() {
+            return Ok(());
+        }
+        let stage = VertexStage::new(plan);
+        for instance in draw.instances.clone() {
+            for indices in plan.topology.primitives(draw) {
+                let places = indices.map(|index| self.place_of(VertexId { index, instance }));
+                self.primitives.push(places);
+                if self.primitives.len() == PRIMITIVES_IN_A_GROUP {
+                    self.finish_group(plan, &stage, scene)?;
+                }
+            }
+        }
+        self.finish_group(plan, &stage, scene)
+    }
+
+    /// Adds the vertex to the group, unless the cache knows that it is there.
+    fn place_of(&mut self, id: VertexId) -> u16 {
+        let place = &mut self.cache[id.index as usize % CACHE_ENTRIES];
+        if self.ids.get(usize::from(*place)) != Some(&id) {
+            *place = self.ids.len() as u16;
+            self.ids.push(id);
+        }
+        *place
+    }
+
+    fn finish_group<'a>(
+        &mut self,
+        plan: &'a Plan<'a>,
+        stage: &VertexStage,
+        scene: &mut Scene<'a>,
+    ) -> Result<(), Error> {
+        stage.shade(&mut self.invocations, &self.ids, &mut self.shaded, &mut scene.varyings);
+        if !matches!(plan.route, Route::Nowhere) {
+            for places in &self.primitives {
+                let vertices = places.map(|place| self.shaded[usize::from(place)]);
+                set_up(plan, vertices, |primitive| scene.add_primitive(primitive));
+            }
+        }
+        self.ids.clear();
+        self.shaded.clear();
+        self.primitives.clear();
+        scene.draw_if_full()
+    }
+}

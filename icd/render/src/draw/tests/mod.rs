@@ -1,0 +1,11 @@
+//! Draws through the simulated unit, and checks the result against what the specification gives.
+
+mod bench;
+mod fragments;
+mod primitives;
+mod tiles;
+
+use ash::vk;
+
+const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
+const RGBA32F: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
