@@ -10,7 +10,7 @@ pub(crate) struct Limit {
 }
 
 pub(crate) const MODULE_WORDS: Limit = Limit { what: "words", limit: 1 << 22 };
-pub(crate) const INSTRUCTIONS: Limit = Limit { what: "scalar operations once inlined", limit: 100_000 };
+pub(crate) const INSTRUCTIONS: Limit = Limit { what: "operations once inlined", limit: 200_000 };
 pub(crate) const WORK: Limit = Limit { what: "operands and components once inlined", limit: 1 << 22 };
 pub(crate) const DECORATION_GROUPS: Limit = Limit { what: "decoration groups on one id", limit: 64 };
 pub(crate) const TYPE_DEPTH: Limit = Limit { what: "levels of nested types", limit: 64 };

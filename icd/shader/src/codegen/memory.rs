@@ -12,9 +12,11 @@ use crate::host::argument;
 use crate::ir::{Inst, Place, Program, Value};
 use crate::{BufferRange, Lanes};
 
-/// After the exchange, the scratch memory has a vector for the accesses that must have no effect.
-const SPARE: usize = argument::COUNT;
-const FIRST_LOCAL: usize = SPARE + 1;
+/// After the exchange, the scratch memory has a vector that is never written, for loads that must give zero.
+const ZEROS: usize = argument::COUNT;
+/// Then one that is never read, for stores that must have no effect.
+const SINK: usize = ZEROS + 1;
+const FIRST_LOCAL: usize = SINK + 1;
 
 /// A longer local stays in memory even if its indices are all constant.
 const LONGEST_IN_VARIABLES: usize = 64;
@@ -45,16 +47,14 @@ enum Access {
     Variable(Variable),
     /// A whole vector, at an offset from a pointer.
     Vector(clif::Value, i32),
-    /// A word for each lane, in a local in the scratch memory.
-    Indexed {
-        start: usize,
-        len: usize,
-        index: Value,
-    },
-    Buffer {
-        slot: Value,
-        byte_offset: Value,
-    },
+    Words(Words),
+}
+
+/// A word for each lane, each at an address of its own.
+#[derive(Clone, Copy)]
+enum Words {
+    Local { start: usize, len: usize, index: Value },
+    Buffer { slot: Value, byte_offset: Value },
 }
 
 pub(super) fn lanes_offset(index: usize) -> i32 {
@@ -86,7 +86,7 @@ impl Emitter<'_> {
     fn access(&self, place: Place) -> Access {
         match place {
             Place::Register(offset) => Access::Vector(self.registers, offset as i32),
-            Place::Buffer { slot, byte_offset } => Access::Buffer { slot, byte_offset },
+            Place::Buffer { slot, byte_offset } => Access::Words(Words::Buffer { slot, byte_offset }),
             Place::Local { local, index } => match (&self.homes[local.0], index) {
                 (Home::Variables(variables), Value::Constant(index)) => {
                     Access::Variable(variables[(index as usize).min(variables.len() - 1)])
@@ -95,7 +95,7 @@ impl Emitter<'_> {
                 (&Home::Scratch { start, len }, Value::Constant(index)) => {
                     Access::Vector(self.scratch, lanes_offset(start + (index as usize).min(len - 1)))
                 }
-                (&Home::Scratch { start, len }, _) => Access::Indexed { start, len, index },
+                (&Home::Scratch { start, len }, _) => Access::Words(Words::Local { start, len, index }),
             },
         }
     }
@@ -106,14 +106,19 @@ impl Emitter<'_> {
             Access::Vector(base, offset) => {
                 self.builder.ins().load(I32X4, MemFlagsData::trusted(), base, offset)
             }
-            access => {
-                let first = self.load_word(&access, 0);
+            Access::Words(words) => {
+                let zero = self.scratch_address(ZEROS);
+                let load_word = |emitter: &mut Self, lane| {
+                    let address = emitter.word_address(words, lane, zero);
+                    emitter.builder.ins().load(I32, WORD_ACCESS, address, 0)
+                };
+                let first = load_word(self, 0);
                 let uniform = self.builder.ins().splat(I32X4, first);
-                if let Access::Buffer { slot: Value::Constant(_), byte_offset: Value::Constant(_) } = access {
+                if place.is_uniform() {
                     return uniform;
                 }
                 (1..LANES).fold(uniform, |vector, lane| {
-                    let word = self.load_word(&access, lane);
+                    let word = load_word(self, lane);
                     self.builder.ins().insertlane(vector, word, lane)
                 })
             }
@@ -130,11 +135,12 @@ impl Emitter<'_> {
                 let merged = self.merge(place, value, mask);
                 self.builder.ins().store(MemFlagsData::trusted(), merged, base, offset);
             }
-            access => {
+            Access::Words(words) => {
+                let sink = self.scratch_address(SINK);
                 for lane in 0..LANES {
-                    let (address, _) = self.word_address(&access, lane);
+                    let address = self.word_address(words, lane, sink);
                     let (enabled, word) = (self.lane(mask, lane), self.lane(value, lane));
-                    let address = self.address_or_spare(enabled, address);
+                    let address = self.builder.ins().select(enabled, address, sink);
                     self.builder.ins().store(WORD_ACCESS, word, address, 0);
                 }
             }
@@ -151,39 +157,38 @@ impl Emitter<'_> {
         self.builder.ins().bitselect(mask, new, old)
     }
 
-    fn load_word(&mut self, access: &Access, lane: u8) -> clif::Value {
-        let (address, in_bounds) = self.word_address(access, lane);
-        let word = self.builder.ins().load(I32, WORD_ACCESS, address, 0);
-        let Some(in_bounds) = in_bounds else { return word };
-        let zero = self.builder.ins().iconst(I32, 0);
-        self.builder.ins().select(in_bounds, word, zero)
-    }
-
-    /// An address that is safe to use for one lane, and whether it is the one asked for, if it may not be.
-    fn word_address(&mut self, access: &Access, lane: u8) -> (clif::Value, Option<clif::Value>) {
-        match *access {
-            Access::Indexed { start, len, index } => {
+    /// The address of one lane's word, or `fallback` if that is outside its buffer.
+    fn word_address(&mut self, words: Words, lane: u8, fallback: clif::Value) -> clif::Value {
+        match words {
+            Words::Local { start, len, index } => {
                 let index = self.wide_lane(index, lane);
                 let last = self.builder.ins().iconst(self.pointer_type, len as i64 - 1);
                 let index = self.builder.ins().umin(index, last);
                 let element = self.element(self.scratch, index, size_of::<Lanes>());
-                let offset = i64::from(lanes_offset(start)) + i64::from(lane) * WORD_BYTES;
-                (self.builder.ins().iadd_imm_s(element, offset), None)
+                self.builder
+                    .ins()
+                    .iadd_imm_s(element, i64::from(lanes_offset(start)) + i64::from(lane) * WORD_BYTES)
             }
-            Access::Buffer { slot, byte_offset } => {
-                let slot = self.wide_lane(slot, lane);
-                let range = self.element(self.buffers, slot, size_of::<BufferRange>());
+            Words::Buffer { slot, byte_offset } => {
+                let (table, entry) = match slot {
+                    Value::Constant(slot) => (self.buffers, slot as usize * size_of::<BufferRange>()),
+                    Value::Computed(_) => {
+                        let slot = self.wide_lane(slot, lane);
+                        (self.element(self.buffers, slot, size_of::<BufferRange>()), 0)
+                    }
+                };
                 let fixed = MemFlagsData::trusted().with_readonly().with_can_move();
-                let [start, len] = [offset_of!(BufferRange, start), offset_of!(BufferRange, len)]
-                    .map(|field| self.builder.ins().load(self.pointer_type, fixed, range, field as i32));
+                let [start, len] =
+                    [offset_of!(BufferRange, start), offset_of!(BufferRange, len)].map(|field| {
+                        self.builder.ins().load(self.pointer_type, fixed, table, (entry + field) as i32)
+                    });
 
                 let offset = self.wide_lane(byte_offset, lane);
                 let end = self.builder.ins().iadd_imm_s(offset, WORD_BYTES);
                 let in_bounds = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, end, len);
                 let address = self.builder.ins().iadd(start, offset);
-                (self.address_or_spare(in_bounds, address), Some(in_bounds))
+                self.builder.ins().select(in_bounds, address, fallback)
             }
-            Access::Variable(_) | Access::Vector(..) => unreachable!("whole vectors are moved at once"),
         }
     }
 
@@ -192,9 +197,8 @@ impl Emitter<'_> {
         self.builder.ins().iadd(array, offset)
     }
 
-    fn address_or_spare(&mut self, condition: clif::Value, address: clif::Value) -> clif::Value {
-        let spare = self.builder.ins().iadd_imm_s(self.scratch, i64::from(lanes_offset(SPARE)));
-        self.builder.ins().select(condition, address, spare)
+    fn scratch_address(&mut self, index: usize) -> clif::Value {
+        self.builder.ins().iadd_imm_s(self.scratch, i64::from(lanes_offset(index)))
     }
 
     pub fn lane(&mut self, value: Value, lane: u8) -> clif::Value {
@@ -207,6 +211,9 @@ impl Emitter<'_> {
 
     /// One lane, extended to the width of a pointer.
     fn wide_lane(&mut self, value: Value, lane: u8) -> clif::Value {
+        if let Value::Constant(bits) = value {
+            return self.builder.ins().iconst(self.pointer_type, i64::from(bits));
+        }
         let word = self.lane(value, lane);
         self.builder.ins().uextend(self.pointer_type, word)
     }

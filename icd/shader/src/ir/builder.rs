@@ -27,6 +27,7 @@ struct State {
     /// The lanes that are running.
     mask: Value,
     local_scalars: usize,
+    size: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -56,11 +57,13 @@ impl Builder {
             has_barriers,
             mask: Value::TRUE,
             local_scalars: 0,
+            size: 0,
         }))
     }
 
-    pub fn instruction_count(&self) -> usize {
-        self.0.borrow().program.instructions.len()
+    /// The sum of the instructions' sizes.
+    pub fn size(&self) -> usize {
+        self.0.borrow().size
     }
 
     pub fn local_scalars(&self) -> usize {
@@ -110,7 +113,7 @@ impl Builder {
     pub fn store(&self, place: Place, value: Value, mask: Value) {
         let mut state = self.0.borrow_mut();
         let (place, value, mask) = (state.reach_place(place), state.reach(value), state.reach(mask));
-        state.program.instructions.push(Inst::Store { place, value, mask });
+        state.push(Inst::Store { place, value, mask });
     }
 
     pub fn call(&self, call: HostCall, arguments: &[Value]) -> [Value; 4] {
@@ -119,18 +122,18 @@ impl Builder {
         let numbers = [(); 4].map(|()| state.next_result());
         let inst = Inst::Call { results: numbers, call: state.program.calls.len(), arguments };
         state.program.calls.push(call);
-        state.program.instructions.push(inst);
+        state.push(inst);
         numbers.map(Value::Computed)
     }
 
     pub fn fence(&self) {
-        self.0.borrow_mut().program.instructions.push(Inst::Fence);
+        self.0.borrow_mut().push(Inst::Fence);
     }
 
     pub fn barrier(&self) {
         let mask = Place::element(self.local(1), 0);
         self.store(mask, self.mask(), Value::TRUE);
-        self.0.borrow_mut().program.instructions.push(Inst::Barrier);
+        self.0.borrow_mut().push(Inst::Barrier);
         self.0.borrow_mut().epoch += 1;
         self.set_mask(self.load(mask));
     }
@@ -168,7 +171,7 @@ impl Builder {
         let mut state = self.0.borrow_mut();
         let again = state.reach(again);
         state.close();
-        state.program.instructions.push(Inst::EndLoop(again));
+        state.push(Inst::EndLoop(again));
     }
 
     /// Puts what `build` emits before all other code. It may use no value that it does not make.
@@ -199,6 +202,11 @@ impl Builder {
 }
 
 impl State {
+    fn push(&mut self, inst: Inst) {
+        self.size += inst.size();
+        self.program.instructions.push(inst);
+    }
+
     fn local(&mut self, len: usize) -> Local {
         self.local_scalars = self.local_scalars.saturating_add(len);
         self.program.locals.push(LocalInfo { len: len.max(1), indexed: false });
@@ -214,7 +222,7 @@ impl State {
         let loop_id = if matches!(inst, Inst::Loop) { id } else { self.scope().loop_id };
         self.is_open.push(true);
         self.scopes.push(Scope { id, loop_id, start: self.program.instructions.len() });
-        self.program.instructions.push(inst);
+        self.push(inst);
     }
 
     /// Closes the innermost scope, and tells where it started.
@@ -233,7 +241,7 @@ impl State {
 
     fn define(&mut self, inst: impl FnOnce(u32) -> Inst) -> Value {
         let result = self.next_result();
-        self.program.instructions.push(inst(result));
+        self.push(inst(result));
         Value::Computed(result)
     }
 

@@ -58,6 +58,17 @@ impl Place {
     pub fn element(local: Local, index: usize) -> Self {
         Self::Local { local, index: Value::Constant(index as u32) }
     }
+
+    /// Whether it is known to be the same place for every lane.
+    pub fn is_uniform(self) -> bool {
+        match self {
+            Self::Register(_) => true,
+            Self::Local { index, .. } => matches!(index, Value::Constant(_)),
+            Self::Buffer { slot, byte_offset } => {
+                matches!([slot, byte_offset], [Value::Constant(_), Value::Constant(_)])
+            }
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -102,6 +113,18 @@ pub(crate) enum Inst {
 }
 
 impl Inst {
+    /// About how many times the machine code of a plain operation it takes.
+    fn size(&self) -> usize {
+        match self {
+            Self::Load { place, .. } if !place.is_uniform() => 16,
+            Self::Store { place, .. } if !place.is_uniform() => 24,
+            Self::Store { place: Place::Buffer { .. }, .. } => 24,
+            Self::Load { place: Place::Buffer { .. }, .. } => 4,
+            Self::Call { arguments, .. } => arguments.len(),
+            _ => 1,
+        }
+    }
+
     fn results(&self) -> &[u32] {
         match self {
             Self::Op { result, .. } | Self::Shuffle { result, .. } | Self::Load { result, .. } => {

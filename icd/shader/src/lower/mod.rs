@@ -166,7 +166,7 @@ impl Lowering<'_> {
     /// Counts work done, and stops the compilation once it has grown too large.
     fn spend(&mut self, work: usize) -> Result<()> {
         self.work = limits::WORK.check(self.work.saturating_add(work))?;
-        limits::INSTRUCTIONS.check(self.code.instruction_count())?;
+        limits::INSTRUCTIONS.check(self.code.size())?;
         limits::LOCAL_SCALARS.check(self.code.local_scalars()).map(drop)
     }
 
