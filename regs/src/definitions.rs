@@ -1,0 +1,200 @@
+//! Every enum and bit layout that crosses the unit's ports.
+
+/// Hands the definitions to the macro `$expand`, which turns them into types.
+///
+/// Variants count up from zero. Fields are packed from bit 0, and `= n` is a field's width.
+#[macro_export]
+macro_rules! definitions {
+    ($expand:ident) => {
+        $expand! {
+            enums {
+                /// `VkCompareOp`. The fragment's value stands on the left, the stored value on the right.
+                CompareOp { Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always }
+                /// `VkStencilOp`.
+                StencilOp {
+                    Keep, Zero, Replace, IncrementAndClamp,
+                    DecrementAndClamp, Invert, IncrementAndWrap, DecrementAndWrap
+                }
+                /// The registers of a stencil bank, in address order.
+                StencilRegister { CompareMask, WriteMask, Reference, Ops }
+                /// The registers of the depth bank, in address order.
+                DepthRegister { Control, BoundsMin, BoundsMax, Format }
+                /// What a packet does.
+                Opcode { Nop, Write, Test, Fill, Read, Fence, Reserved6, Reserved7 }
+                /// What a reply record says.
+                RecordKind { Padding, Begin, Mask, Data }
+            }
+            layouts {
+                /// The address of a bank's register.
+                BankAddress(u16) {
+                    /// Zero: registers are whole words.
+                    byte: u8 = 2,
+                    /// A `StencilRegister` or a `DepthRegister`.
+                    index: u8 = 2,
+                    /// `VK_STENCIL_FACE_FRONT_BIT`. Zero in the depth bank.
+                    front: bool = 1,
+                    /// `VK_STENCIL_FACE_BACK_BIT`. Zero in the depth bank.
+                    back: bool = 1,
+                    /// 4 for the stencil banks, 5 for the depth bank.
+                    page: u8 = 6,
+                }
+                /// The arguments of `vkCmdSetStencilOp`.
+                StencilOps(u32) {
+                    /// For samples that fail the stencil test.
+                    fail: StencilOp = 3,
+                    /// For samples that pass the stencil and depth tests.
+                    pass: StencilOp = 3,
+                    /// For samples that pass the stencil test and fail the depth test.
+                    depth_fail: StencilOp = 3,
+                    /// Compares the masked reference with the masked stored value.
+                    compare: CompareOp = 3,
+                }
+                /// Which tests run. One whose aspect the format lacks passes and writes nothing.
+                DepthControl(u32) {
+                    /// `depthTestEnable`.
+                    depth_test: bool = 1,
+                    /// `depthWriteEnable`. Without the depth test nothing is written.
+                    depth_write: bool = 1,
+                    /// `depthBoundsTestEnable`.
+                    bounds_test: bool = 1,
+                    /// `stencilTestEnable`.
+                    stencil_test: bool = 1,
+                    /// `depthCompareOp`.
+                    compare: CompareOp = 3,
+                }
+                /// What the unit is doing.
+                Status(u32) {
+                    /// A packet is under way, or a reply beat waits to be taken.
+                    busy: bool = 1,
+                    /// `ERRORS` is not zero.
+                    failed: bool = 1,
+                }
+                /// What has gone wrong since the last reset. The unit carries on, but its results are suspect.
+                Errors(u32) {
+                    /// A header had a reserved opcode.
+                    unknown_packet: bool = 1,
+                    /// A rectangle was empty or reached outside the tile.
+                    bad_rectangle: bool = 1,
+                    /// A packet had more or fewer data beats than it needed.
+                    bad_length: bool = 1,
+                    /// A write was to no writable register, or to part of one. It was dropped.
+                    bad_address: bool = 1,
+                    /// A write to `DEPTH.FORMAT` named no depth/stencil format. It was dropped.
+                    bad_format: bool = 1,
+                    /// The command stream stood still for so long that a bank access gave up.
+                    access_timeout: bool = 1,
+                }
+                /// The first beat of a packet. `edges` edge beats follow, then `length` data beats.
+                Header(u128) {
+                    /// What the packet does.
+                    opcode: Opcode = 3,
+                    /// Data beats: the depth plane, if any, and then the byte planes of each block.
+                    length: u16 = 13,
+                    /// Edge beats. With none, the area is the whole rectangle.
+                    edges: u8 = 2,
+                    /// The first data beat is a `DepthPlane`, which replaces `depth`.
+                    sloped: bool = 1,
+                    /// Test: use the back bank.
+                    back: bool = 1,
+                    /// Test: reply with the pass masks.
+                    reply: bool = 1,
+                    /// Fill: write depth.
+                    fill_depth: bool = 1,
+                    /// Fill: write stencil.
+                    fill_stencil: bool = 1,
+                    /// Zero.
+                    spare_flag: bool = 1,
+                    /// The byte planes that each block brings (Test, Fill) or returns (Read), one bit each.
+                    planes: u8 = 5,
+                    /// Zero.
+                    spare_planes: u8 = 3,
+                    /// The rectangle's first column.
+                    left: u8 = 8,
+                    /// The rectangle's first row.
+                    top: u8 = 8,
+                    /// The column after the rectangle's last.
+                    right: u8 = 8,
+                    /// The row after the rectangle's last.
+                    bottom: u8 = 8,
+                    /// Samples to leave out of every block.
+                    discard: u16 = 16,
+                    /// Fill: the stencil value, unless blocks bring the stencil plane.
+                    stencil: u8 = 8,
+                    /// Zero.
+                    spare: u8 = 8,
+                    /// The depth of every sample, unless there is a depth plane or blocks bring depth planes.
+                    depth: u32 = 32,
+                }
+                /// The header of a Write packet: the same write as over MMIO.
+                WriteHeader(u128) {
+                    /// Write.
+                    opcode: Opcode = 3,
+                    /// Zero.
+                    spare: u32 = 29,
+                    /// A register of one of the three banks.
+                    address: u16 = 12,
+                    /// Zero.
+                    spare_address: u32 = 20,
+                    /// What to write.
+                    value: u32 = 32,
+                    /// Zero.
+                    spare_value: u32 = 32,
+                }
+                /// One side of an area, as a column that moves from row to row. Sums wrap.
+                Edge(u128) {
+                    /// In row `top`, the first column at or right of the edge. Signed.
+                    column: u16 = 16,
+                    /// Added to `column` after each row, with 1 more if `error` is not negative. Signed.
+                    step: u16 = 16,
+                    /// Decides when `column` gains the extra 1. Signed.
+                    error: u32 = 24,
+                    /// Added to a negative `error` after each row.
+                    gain: u32 = 24,
+                    /// Added to any other `error` after each row. Signed.
+                    loss: u32 = 24,
+                    /// The first row that the edge bounds. Not above the rectangle.
+                    top: u8 = 8,
+                    /// The row after the last. A row has at most one edge on each side.
+                    bottom: u8 = 8,
+                    /// The area ends before `column`. Otherwise it starts there.
+                    right: bool = 1,
+                    /// Zero.
+                    spare: u8 = 7,
+                }
+                /// Depth as `origin + x * slope_x + y * slope_y`, modulo 2^40, less its 16 fraction bits.
+                DepthPlane(u128) {
+                    /// The value at the tile's sample (0, 0).
+                    origin: u64 = 40,
+                    /// Bits 24 to 31 of every depth.
+                    high_byte: u8 = 8,
+                    /// The change from one column to the next.
+                    slope_x: u64 = 40,
+                    /// The change from one row to the next.
+                    slope_y: u64 = 40,
+                }
+                /// A quarter of a reply beat.
+                Record(u32) {
+                    /// Mask: the samples that passed.
+                    mask: u16 = 16,
+                    /// Mask: the block's column, counted in blocks.
+                    column: u8 = 7,
+                    /// Mask: the block's row, counted in blocks.
+                    row: u8 = 7,
+                    /// What the record says.
+                    kind: RecordKind = 2,
+                }
+                /// The beat that answers a Fence packet.
+                FenceReply(u128) {
+                    /// Samples that passed since the last fence.
+                    samples_passed: u64 = 48,
+                    /// Zero.
+                    spare: u16 = 16,
+                    /// The `ERRORS` register.
+                    errors: u32 = 32,
+                    /// The `IDENTITY` register, so that a driver can tell that it is in step.
+                    identity: u32 = 32,
+                }
+            }
+        }
+    };
+}
