@@ -1,1 +1,50 @@
-//! The RTL of the Frisket unit.
+//! The RTL of the Frisket unit, in rust-hdl. [`Design`] turns any block into Verilog.
+//!
+//! [`Core`] is the whole unit, and [`stage::FragmentStage`] is the part that tests samples. Each file
+//! holds one block, and opens with its purpose, latency and handshake.
+//!
+//! rust-hdl copies a kernel's expressions into Verilog as text, where they can mean something else. So
+//! kernels here keep to these rules, and only tests of the Verilog count:
+//! - Verilog's `==` binds tighter than `&`, and its literals are 32 bits wide. Every masked value and every
+//!   sum that may wrap goes into a typed wire before it is compared.
+//! - Only a whole signal can be sliced, and a name takes at most one index. A signal that a loop indexes
+//!   cannot be cast or have its fields used, so such work goes into a small block.
+//! - A loop variable replaces any signal of the same name.
+//! - Match guards are dropped without a word. There are none.
+//! - A Rust constant reaches a kernel as a `Constant` field.
+
+#![forbid(unsafe_code)]
+#![allow(
+    missing_docs,
+    reason = "a port such as `clock` needs none, and rust-hdl derives undocumented methods"
+)]
+// The first asks for match guards, and the others for syntax that kernels do not have.
+#![allow(clippy::collapsible_match, clippy::needless_range_loop, clippy::manual_range_contains)]
+
+pub mod bus;
+mod core;
+mod counters;
+mod decoder;
+mod design;
+mod packer;
+pub mod parts;
+mod registers;
+mod sequencer;
+mod slices;
+pub mod stage;
+mod step;
+pub mod types;
+pub mod walker;
+
+pub use crate::core::{Core, Core1, Core4, Core16};
+pub use design::{Design, Port};
+
+/// What every kernel's file needs.
+mod prelude {
+    pub use rust_hdl::prelude::*;
+    pub use smart_default::SmartDefault;
+
+    pub use crate::parts::{Input, Output, Sink, Source, Wire};
+    pub(crate) use crate::parts::{constant, each};
+    pub(crate) use crate::types::{bundle, choice};
+}

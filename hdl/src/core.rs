@@ -1,0 +1,184 @@
+//! The whole unit, which knows no link: registers on AXI4-Lite, a command stream in, a reply stream out.
+//!
+//! ```text
+//! s_axil -> registers -.     .-> walker -.
+//! commands ------------> decoder         v
+//!                            '-> queue -> sequencer -> samples -> slicer -> STAGE -> joiner -> packer -> replies
+//! ```
+//!
+//! No output depends on an input within a clock. `reset` is synchronous, and needs two clocks.
+
+use frisket_regs::{BLOCK_SAMPLES, TILE_SIZE};
+
+use crate::bus::{Access, AxiLiteAdapter, AxiLiteSlave};
+use crate::counters::Counters;
+use crate::decoder::{Decoder, Queued};
+use crate::packer::{Packer, ReplyBeat};
+use crate::parts::{Fifo, InFlight};
+use crate::prelude::*;
+use crate::registers::Registers;
+use crate::sequencer::Sequencer;
+use crate::slices::{Joiner, Slicer};
+use crate::stage::{FragmentStage, Job, Operation};
+use crate::step::{SampleSource, Tag};
+use crate::types::{BankWrite, Beat, Errors};
+use crate::walker::{Visit, Walker};
+
+const fn address_bits(lanes: u32) -> usize {
+    (TILE_SIZE * TILE_SIZE / lanes).ilog2() as usize
+}
+
+/// The unit that tests one sample a clock.
+pub type Core1 = Core<1, { address_bits(1) }>;
+/// The unit that tests four samples a clock.
+pub type Core4 = Core<4, { address_bits(4) }>;
+/// The unit that tests a whole block a clock.
+pub type Core16 = Core<16, { address_bits(16) }>;
+
+/// The unit. `ADDRESS` follows from `LANES`: use [`Core1`], [`Core4`] or [`Core16`].
+#[derive(Default, LogicBlock)]
+pub struct Core<const LANES: usize, const ADDRESS: usize> {
+    pub clock: Input<Clock>,
+    pub reset: Input<Bit>,
+    pub s_axil: AxiLiteSlave,
+    pub commands: Sink<Beat>,
+    pub replies: Source<Beat>,
+    /// The reply beat answers a fence, so a link should send on what it holds.
+    pub replies_last: Output<Bit>,
+    /// `STATUS.busy`
+    pub busy: Output<Bit>,
+    /// `STATUS.failed`
+    pub failed: Output<Bit>,
+    adapter: AxiLiteAdapter,
+    registers: Registers<LANES>,
+    counters: Counters,
+    decoder: Decoder,
+    queue: Fifo<Queued>,
+    walker: Walker,
+    sequencer: Sequencer,
+    source: SampleSource,
+    slicer: Slicer<LANES>,
+    stage: FragmentStage<LANES, ADDRESS>,
+    joiner: Joiner<LANES>,
+    packer: Packer,
+    outbox: Fifo<ReplyBeat>,
+    packets: InFlight,
+    direct_writes: InFlight,
+    is_busy: DFF<Bit>,
+    reply_bits: Wire<Bits<{ ReplyBeat::BITS }>>,
+    error_bits: Wire<Bits<{ Errors::BITS }>>,
+    job_taken: Wire<Bit>,
+    block_done: Wire<Bit>,
+}
+
+impl<const LANES: usize, const ADDRESS: usize> Logic for Core<LANES, ADDRESS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, adapter, registers, counters, decoder, queue, walker, sequencer, source);
+        clock!(self, clock, slicer, stage, joiner, packer, outbox, packets, direct_writes);
+        dff_setup!(self, clock, is_busy);
+
+        // A soft reset leaves the bus alone, as its write still needs an answer.
+        self.adapter.reset.next = self.reset.val();
+        self.registers.hard_reset.next = self.reset.val();
+        self.counters.reset.next = self.registers.reset.val();
+        self.decoder.reset.next = self.registers.reset.val();
+        self.queue.reset.next = self.registers.reset.val();
+        self.walker.reset.next = self.registers.reset.val();
+        self.sequencer.reset.next = self.registers.reset.val();
+        self.slicer.reset.next = self.registers.reset.val();
+        self.stage.reset.next = self.registers.reset.val();
+        self.joiner.reset.next = self.registers.reset.val();
+        self.packer.reset.next = self.registers.reset.val();
+        self.outbox.reset.next = self.registers.reset.val();
+        self.packets.reset.next = self.registers.reset.val();
+        self.direct_writes.reset.next = self.registers.reset.val();
+
+        // The register port.
+        AxiLiteSlave::link(&mut self.s_axil, &mut self.adapter.bus);
+        Source::<Access>::join(&mut self.adapter.accesses, &mut self.registers.accesses);
+        self.adapter.read_value.next = self.registers.read_value.val();
+        self.adapter.refused.next = self.registers.refused.val();
+        self.stage.banks.address.next = self.adapter.accesses.data.val().address;
+        self.registers.bank_value.next = self.stage.banks.value.val();
+        self.registers.bank_readable.next = self.stage.banks.readable.val();
+        self.counters.address.next = self.adapter.accesses.data.val().address;
+        self.registers.counter_value.next = self.counters.value.val();
+        self.registers.counter_readable.next = self.counters.readable.val();
+
+        // Commands become steps.
+        Sink::<Beat>::link(&mut self.commands, &mut self.decoder.commands);
+        Source::<BankWrite>::join(&mut self.registers.writes, &mut self.decoder.writes);
+        Source::<Queued>::join(&mut self.decoder.queue, &mut self.queue.back);
+        self.decoder.walker_idle.next = self.walker.setup.idle.val();
+        self.walker.setup.beat.next = self.commands.data.val();
+        self.walker.setup.load_header.next = self.decoder.load_header.val();
+        self.walker.setup.load_edge.next = self.decoder.load_edge.val();
+        self.walker.setup.start.next = self.decoder.start.val();
+        Source::<Queued>::join(&mut self.queue.front, &mut self.sequencer.queue);
+        Source::<Visit>::join(&mut self.walker.visits, &mut self.sequencer.visits);
+
+        // Steps become jobs.
+        self.sequencer.advance.next = self.slicer.advance.val();
+        self.source.advance.next = self.slicer.advance.val();
+        self.source.early_step.next = self.sequencer.step.val();
+        self.source.depth_plane.next = self.sequencer.depth_plane.val();
+        self.source.beat.next = self.sequencer.beat.val();
+        self.slicer.step.next = self.source.step.val();
+        self.stage.write.next = self.source.write.val();
+        Source::<Job>::join(&mut self.slicer.jobs, &mut self.stage.jobs);
+
+        // Answers become replies.
+        Source::<Bits<16>>::join(&mut self.stage.tags, &mut self.joiner.slices);
+        Source::<Tag>::join(&mut self.joiner.blocks, &mut self.packer.blocks);
+        Source::<ReplyBeat>::join(&mut self.packer.replies, &mut self.outbox.back);
+        self.packer.errors.next = self.registers.errors.val();
+        self.reply_bits.next = self.outbox.front.data.val().into();
+        self.replies.data.next = self.reply_bits.val().get_bits::<128>(0);
+        self.replies_last.next = self.outbox.front.data.val().is_fence;
+        self.replies.valid.next = self.outbox.front.valid.val();
+        self.outbox.front.ready.next = self.replies.ready.val();
+
+        for sample in 0..BLOCK_SAMPLES {
+            self.slicer.block[sample].next = self.source.samples[sample].val();
+            self.packer.passed[sample].next = self.joiner.passed[sample].val();
+        }
+        for word in 0..4 {
+            self.packer.bytes[word].next = self.joiner.words[word].val();
+        }
+        for lane in 0..LANES {
+            self.stage.samples[lane].next = self.slicer.samples[lane].val();
+            self.joiner.answers[lane].next = self.stage.answers[lane].val();
+        }
+
+        // Status.
+        self.block_done.next = self.joiner.blocks.valid.val() && self.packer.blocks.ready.val();
+        self.packets.enters.next = self.decoder.begins_packet.val();
+        self.packets.leaves.next = self.block_done.val() && self.joiner.blocks.data.val().ends_packet;
+        self.direct_writes.enters.next = self.registers.writes.valid.val() && self.decoder.writes.ready.val();
+        self.direct_writes.leaves.next = self.block_done.val() && self.joiner.blocks.data.val().direct;
+        self.registers.writes_in_flight.next = self.direct_writes.any.val();
+        self.is_busy.d.next = self.packets.any.val() || !self.outbox.is_empty.val();
+        self.registers.busy.next = self.is_busy.q.val();
+        self.busy.next = self.is_busy.q.val();
+        self.error_bits.next = self.registers.errors.val().into();
+        self.failed.next = self.error_bits.val().any();
+        self.registers.new_errors.next.unknown_packet = self.sequencer.unknown_packet.val();
+        self.registers.new_errors.next.bad_rectangle = self.sequencer.bad_rectangle.val();
+        self.registers.new_errors.next.bad_length = self.sequencer.bad_length.val();
+        self.registers.new_errors.next.bad_address = self.stage.banks.bad_address.val();
+        self.registers.new_errors.next.bad_format = self.stage.banks.bad_format.val();
+        self.registers.new_errors.next.access_timeout = false;
+
+        self.job_taken.next = self.slicer.jobs.valid.val() && self.stage.jobs.ready.val();
+        self.counters.tally.next = self.stage.tally.val();
+        self.counters.events.next.busy = self.is_busy.q.val();
+        self.counters.events.next.tests =
+            self.job_taken.val() && self.slicer.jobs.data.val().operation == Operation::Test;
+        self.counters.events.next.moves_tile = self.job_taken.val()
+            && (self.slicer.jobs.data.val().operation == Operation::Fill
+                || self.slicer.jobs.data.val().operation == Operation::Read);
+        self.counters.events.next.stalls = !self.stage.jobs.ready.val();
+        self.counters.events.next.writes_register = self.stage.banks.written.val();
+    }
+}

@@ -1,0 +1,142 @@
+//! Packs answers into reply beats: four records to a beat, and tile data and fences a beat each. It takes an
+//! answer a clock, and offers a beat one clock after the answer that fills it.
+
+use frisket_regs::{BLOCK_SAMPLES, IDENTITY};
+
+use crate::parts::Count;
+use crate::prelude::*;
+use crate::step::{Reply, Tag};
+use crate::types::{Errors, FenceReply, Record, RecordKind};
+
+bundle! {
+    /// A beat of the reply stream.
+    pub struct ReplyBeat {
+        word0: Bits<32>,
+        word1: Bits<32>,
+        word2: Bits<32>,
+        word3: Bits<32>,
+        /// It answers a fence.
+        is_fence: Bit,
+    }
+}
+
+#[derive(SmartDefault, LogicBlock)]
+pub struct Packer {
+    pub clock: Input<Clock>,
+    pub reset: Input<Bit>,
+    pub blocks: Sink<Tag>,
+    /// Travels with `blocks`.
+    pub passed: [Input<Bit>; BLOCK_SAMPLES],
+    /// Travels with `blocks`.
+    pub bytes: [Input<Bits<32>>; 4],
+    pub errors: Input<Errors>,
+    pub replies: Source<ReplyBeat>,
+    words: [DFF<Bits<32>>; 4],
+    full: DFF<Bit>,
+    is_fence: DFF<Bit>,
+    /// The word for the next record.
+    place: DFF<Bits<2>>,
+    passes: Count<BLOCK_SAMPLES>,
+    counts: DFF<Bit>,
+    /// Since the last fence. A fence's Data record comes before its beat, which gives the sum time to settle.
+    samples_passed: DFF<Bits<48>>,
+    #[default(constant(IDENTITY))]
+    identity: Constant<Bits<32>>,
+    #[default(each())]
+    earlier_mask: [Wire<Bits<16>>; BLOCK_SAMPLES + 1],
+    record: Wire<Record>,
+    has_record: Wire<Bit>,
+    fence: Wire<FenceReply>,
+    fence_bits: Wire<Bits<128>>,
+    taken: Wire<Bit>,
+}
+
+impl Logic for Packer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, passes);
+        dff_setup!(self, clock, full, is_fence, place, counts, samples_passed);
+        self.blocks.ready.next = self.replies.ready.val();
+        self.taken.next = self.blocks.valid.val() && self.replies.ready.val();
+        self.replies.valid.next = self.full.q.val();
+        self.replies.data.next.word0 = self.words[0].q.val();
+        self.replies.data.next.word1 = self.words[1].q.val();
+        self.replies.data.next.word2 = self.words[2].q.val();
+        self.replies.data.next.word3 = self.words[3].q.val();
+        self.replies.data.next.is_fence = self.is_fence.q.val();
+
+        self.earlier_mask[0].next = 0.into();
+        for sample in 0..BLOCK_SAMPLES {
+            self.passes.flags[sample].next = self.passed[sample].val();
+            self.earlier_mask[sample + 1].next =
+                self.earlier_mask[sample].val().replace_bit(sample, self.passed[sample].val());
+        }
+        self.counts.d.next = self.taken.val()
+            && (self.blocks.data.val().reply == Reply::Count || self.blocks.data.val().reply == Reply::Mask);
+        if self.reset.val() || (self.taken.val() && self.blocks.data.val().reply == Reply::Fence) {
+            self.samples_passed.d.next = 0.into();
+        } else if self.counts.q.val() {
+            self.samples_passed.d.next =
+                self.samples_passed.q.val() + bit_cast::<48, 5>(self.passes.count.val());
+        }
+
+        self.record.next.mask = 0.into();
+        self.record.next.column = 0.into();
+        self.record.next.row = 0.into();
+        self.record.next.kind = RecordKind::Padding;
+        self.has_record.next = true;
+        match self.blocks.data.val().reply {
+            Reply::Begin => self.record.next.kind = RecordKind::Begin,
+            Reply::Data => self.record.next.kind = RecordKind::Data,
+            Reply::Mask => {
+                self.record.next.kind = RecordKind::Mask;
+                self.record.next.mask = self.earlier_mask[16].val();
+                self.record.next.column = bit_cast::<7, 5>(self.blocks.data.val().column);
+                self.record.next.row = bit_cast::<7, 5>(self.blocks.data.val().row);
+                self.has_record.next = self.earlier_mask[16].val().any();
+            }
+            _ => self.has_record.next = false,
+        }
+        self.fence.next.samples_passed = self.samples_passed.q.val();
+        self.fence.next.spare = 0.into();
+        self.fence.next.errors = bit_cast::<32, { Errors::BITS }>(self.errors.val().into());
+        self.fence.next.identity = self.identity.val();
+        self.fence_bits.next = self.fence.val().into();
+
+        // The next word takes every record, and the later ones padding. Only `place` heeds `has_record`.
+        for word in 0..4 {
+            self.words[word].clock.next = self.clock.val();
+            self.words[word].d.next = self.words[word].q.val();
+            if self.replies.ready.val() && self.place.q.val().index() <= word {
+                if self.blocks.data.val().reply == Reply::Bytes {
+                    self.words[word].d.next = self.bytes[word].val();
+                } else if self.blocks.data.val().reply == Reply::Fence {
+                    self.words[word].d.next = self.fence_bits.val().get_bits::<32>(32 * word);
+                } else if self.place.q.val().index() == word {
+                    self.words[word].d.next = self.record.val().into();
+                } else {
+                    self.words[word].d.next = 0.into();
+                }
+            }
+        }
+        if self.replies.ready.val() {
+            self.full.d.next = false;
+            self.is_fence.d.next = self.blocks.data.val().reply == Reply::Fence;
+        }
+        if self.taken.val() {
+            if self.blocks.data.val().reply == Reply::Data
+                || self.blocks.data.val().reply == Reply::Bytes
+                || self.blocks.data.val().reply == Reply::Fence
+            {
+                self.place.d.next = 0.into();
+                self.full.d.next = true;
+            } else if self.has_record.val() {
+                self.place.d.next = self.place.q.val() + 1;
+                self.full.d.next = self.place.q.val() == 3;
+            }
+        }
+        if self.reset.val() {
+            self.place.d.next = 0.into();
+        }
+    }
+}

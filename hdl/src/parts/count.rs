@@ -1,0 +1,29 @@
+//! Counts the flags that are set. The count appears one clock later.
+
+use crate::prelude::*;
+
+/// A population count of up to 31 flags.
+#[derive(SmartDefault, LogicBlock)]
+pub struct Count<const FLAGS: usize> {
+    pub clock: Input<Clock>,
+    #[default(each())]
+    pub flags: [Input<Bit>; FLAGS],
+    pub count: Output<Bits<5>>,
+    /// The count of the flags before each. Synthesis makes a tree of this chain.
+    #[default(vec![Wire::default(); FLAGS + 1])]
+    earlier: Vec<Wire<Bits<5>>>,
+    total: DFF<Bits<5>>,
+}
+
+impl<const FLAGS: usize> Logic for Count<FLAGS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, total);
+        self.earlier[0].next = 0.into();
+        for flag in 0..FLAGS {
+            self.earlier[flag + 1].next = self.earlier[flag].val() + self.flags[flag].val();
+            self.total.d.next = self.earlier[flag + 1].val();
+        }
+        self.count.next = self.total.q.val();
+    }
+}

@@ -1,0 +1,34 @@
+//! Carries a value beside a pipeline: it comes out after `STAGES` clocks on which `advance` was set.
+
+use crate::prelude::*;
+
+/// `STAGES` registers in a row.
+#[derive(SmartDefault, LogicBlock)]
+pub struct Delay<T: Synth, const STAGES: usize> {
+    pub clock: Input<Clock>,
+    pub advance: Input<Bit>,
+    pub early: Input<T>,
+    pub late: Output<T>,
+    /// The value enters at the last, and leaves from the first.
+    #[default(each())]
+    stages: [DFF<T>; STAGES],
+}
+
+impl<T: Synth, const STAGES: usize> Logic for Delay<T, STAGES> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for stage in 0..STAGES {
+            self.stages[stage].clock.next = self.clock.val();
+            self.stages[stage].d.next = self.early.val();
+        }
+        for stage in 1..STAGES {
+            self.stages[stage - 1].d.next = self.stages[stage].q.val();
+        }
+        for stage in 0..STAGES {
+            if !self.advance.val() {
+                self.stages[stage].d.next = self.stages[stage].q.val();
+            }
+        }
+        self.late.next = self.stages[0].q.val();
+    }
+}

@@ -1,0 +1,33 @@
+//! Small blocks that know nothing of depth or stencil.
+
+mod count;
+mod delay;
+mod fifo;
+mod in_flight;
+mod ram;
+mod stream;
+
+use rust_hdl::prelude::*;
+
+pub use count::Count;
+pub use delay::Delay;
+pub use fifo::{Fifo, FifoControl};
+pub use in_flight::InFlight;
+pub use ram::Ram;
+pub use stream::{Sink, Source};
+
+/// An input port.
+pub type Input<T> = Signal<In, T>;
+/// An output port.
+pub type Output<T> = Signal<Out, T>;
+/// A named value within a block.
+pub type Wire<T> = Signal<Local, T>;
+
+/// An array of default blocks, of any length.
+pub(crate) fn each<T: Default, const N: usize>() -> [T; N] {
+    std::array::from_fn(|_| T::default())
+}
+
+pub(crate) fn constant<const N: usize>(value: impl TryInto<u64>) -> Constant<Bits<N>> {
+    Constant::new(value.try_into().ok().expect("constants are not negative").into())
+}

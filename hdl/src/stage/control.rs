@@ -1,0 +1,173 @@
+//! What the lanes share: the banks, each job's copy of the state, and which jobs meet at one address.
+//!
+//! A write reaches the banks as it leaves *fetch*, and a job copies the banks as it leaves *merge*. So a job
+//! sees exactly the writes before it, and nothing drains. Disabled tests, missing aspects, fills and idle
+//! clocks all become plain settings here, so a lane has only one thing to do.
+
+use super::banks::{Banks, Face, Window};
+use super::depth_key::{DepthKeyEncoder, DepthWidth};
+use super::depth_test::Bounds;
+use super::tile_memory::Hazards;
+use super::{Job, Operation};
+use crate::prelude::*;
+use crate::types::{BankWrite, CompareOp, StencilOp, StencilOps};
+
+bundle! {
+    /// The settings for the job in *compare*.
+    pub struct CompareSettings {
+        depth_compare: CompareOp,
+        bounds_test: Bit,
+        own_reference: Bit,
+        reference: Bits<8>,
+    }
+}
+
+bundle! {
+    /// The settings for the job in *decide*.
+    pub struct DecideSettings {
+        compare_mask: Bits<8>,
+        write_mask: Bits<8>,
+        ops: StencilOps,
+        depth_write: Bit,
+        /// Its samples are counted, and can pass.
+        is_test: Bit,
+        plane: Bits<5>,
+    }
+}
+
+#[derive(Default, LogicBlock)]
+pub struct Control<const ADDRESS: usize> {
+    pub clock: Input<Clock>,
+    pub reset: Input<Bit>,
+    pub taken: Input<Bit>,
+    pub job: Input<Job>,
+    pub write: Input<BankWrite>,
+    pub window: Window,
+    pub read_address: Output<Bits<ADDRESS>>,
+    pub write_address: Output<Bits<ADDRESS>>,
+    pub hazards: Output<Hazards>,
+    /// For the job in *merge*.
+    pub width: Output<DepthWidth>,
+    /// For the job in *compare*.
+    pub bounds: Output<Bounds>,
+    pub compare: Output<CompareSettings>,
+    pub decide: Output<DecideSettings>,
+    /// A job is in *write*, and this is its tag.
+    pub done: Output<Bit>,
+    pub tag: Output<Bits<16>>,
+    banks: Banks,
+    min: DepthKeyEncoder,
+    max: DepthKeyEncoder,
+    /// One bit for each step, *fetch* first.
+    occupied: DFF<Bits<5>>,
+    fetching: DFF<Job>,
+    fetched_write: DFF<BankWrite>,
+    merging: DFF<Job>,
+    comparing: DFF<Job>,
+    deciding: DFF<Job>,
+    writing: DFF<Job>,
+    compare_settings: DFF<CompareSettings>,
+    early_decide_settings: DFF<DecideSettings>,
+    decide_settings: DFF<DecideSettings>,
+    face: Wire<Face>,
+    ops: Wire<StencilOps>,
+    is_test: Wire<Bit>,
+    is_fill: Wire<Bit>,
+    decided_address: Wire<Bits<ADDRESS>>,
+}
+
+impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, banks, min, max);
+        dff_setup!(self, clock, occupied, fetching, fetched_write, merging, comparing, deciding, writing);
+        dff_setup!(self, clock, compare_settings, early_decide_settings, decide_settings);
+
+        self.occupied.d.next = (self.occupied.q.val() << 1) | bit_cast::<5, 1>(self.taken.val().into());
+        self.fetching.d.next = self.job.val();
+        if !self.taken.val() || self.reset.val() {
+            self.fetching.d.next.operation = Operation::Pass;
+        }
+        if self.reset.val() {
+            self.occupied.d.next = 0.into();
+        }
+        self.fetched_write.d.next = self.write.val();
+        self.merging.d.next = self.fetching.q.val();
+        self.comparing.d.next = self.merging.q.val();
+        self.deciding.d.next = self.comparing.q.val();
+        self.writing.d.next = self.deciding.q.val();
+        self.done.next = self.occupied.q.val().get_bit(4);
+        self.tag.next = self.writing.q.val().tag;
+
+        self.banks.reset.next = self.reset.val();
+        self.banks.write_enable.next = self.fetching.q.val().operation == Operation::Write;
+        self.banks.write.next = self.fetched_write.q.val();
+        Window::link(&mut self.window, &mut self.banks.window);
+
+        // The bounds take the same two steps as a sample's depth, and arrive with it.
+        self.width.next = self.banks.traits.val().width;
+        self.min.depth.next = self.banks.bounds_min.val();
+        self.min.width.next = self.banks.traits.val().width;
+        self.max.depth.next = self.banks.bounds_max.val();
+        self.max.width.next = self.banks.traits.val().width;
+        self.bounds.next.min = self.min.key.val().order;
+        self.bounds.next.max = self.max.key.val().order;
+        self.bounds.next.unordered = self.min.key.val().nan || self.max.key.val().nan;
+
+        self.is_test.next = self.merging.q.val().operation == Operation::Test;
+        self.is_fill.next = self.merging.q.val().operation == Operation::Fill;
+        self.face.next = self.banks.front.val();
+        if self.merging.q.val().back {
+            self.face.next = self.banks.back.val();
+        }
+
+        // Depth. A fill is a test that always passes.
+        self.compare_settings.d.next.bounds_test =
+            self.is_test.val() && self.banks.traits.val().depth && self.banks.depth_control.val().bounds_test;
+        if self.is_test.val() && self.banks.traits.val().depth && self.banks.depth_control.val().depth_test {
+            self.compare_settings.d.next.depth_compare = self.banks.depth_control.val().compare;
+            self.early_decide_settings.d.next.depth_write = self.banks.depth_control.val().depth_write;
+        } else {
+            self.compare_settings.d.next.depth_compare = CompareOp::Always;
+            self.early_decide_settings.d.next.depth_write =
+                self.is_fill.val() && self.banks.traits.val().depth && self.merging.q.val().fill_depth;
+        }
+
+        // Stencil. A fill replaces all bits with the sample's own reference.
+        self.ops.next = self.face.val().ops;
+        if self.is_test.val()
+            && self.banks.traits.val().stencil
+            && self.banks.depth_control.val().stencil_test
+        {
+            self.early_decide_settings.d.next.write_mask = self.face.val().write_mask;
+        } else {
+            self.ops.next.compare = CompareOp::Always;
+            self.ops.next.pass = StencilOp::Replace;
+            self.early_decide_settings.d.next.write_mask = 0.into();
+            if self.is_fill.val() && self.banks.traits.val().stencil && self.merging.q.val().fill_stencil {
+                self.early_decide_settings.d.next.write_mask = 0xFF.into();
+            }
+        }
+        self.compare_settings.d.next.own_reference = self.is_fill.val() || self.merging.q.val().own_reference;
+        self.compare_settings.d.next.reference = self.face.val().reference;
+        self.early_decide_settings.d.next.compare_mask = self.face.val().compare_mask;
+        self.early_decide_settings.d.next.ops = self.ops.val();
+        self.early_decide_settings.d.next.is_test = self.is_test.val();
+        self.early_decide_settings.d.next.plane = self.merging.q.val().plane;
+        self.decide_settings.d.next = self.early_decide_settings.q.val();
+        self.compare.next = self.compare_settings.q.val();
+        self.decide.next = self.decide_settings.q.val();
+
+        self.read_address.next = bit_cast::<ADDRESS, 14>(self.job.val().address);
+        self.write_address.next = bit_cast::<ADDRESS, 14>(self.writing.q.val().address);
+        self.decided_address.next = bit_cast::<ADDRESS, 14>(self.deciding.q.val().address);
+        self.hazards.next.one =
+            self.decided_address.val() == bit_cast::<ADDRESS, 14>(self.comparing.q.val().address);
+        self.hazards.next.two =
+            self.decided_address.val() == bit_cast::<ADDRESS, 14>(self.merging.q.val().address);
+        self.hazards.next.three =
+            self.decided_address.val() == bit_cast::<ADDRESS, 14>(self.fetching.q.val().address);
+        self.hazards.next.four = self.decided_address.val() == self.read_address.val();
+        self.hazards.next.five = self.write_address.val() == self.read_address.val();
+    }
+}

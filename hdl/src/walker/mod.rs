@@ -1,0 +1,66 @@
+//! The triangle walker: from a rectangle and up to three edges to the blocks that they cover.
+//!
+//! ```text
+//! edges -> scanner -> bands -> cursor -> blocks
+//! ```
+//!
+//! The scanner finds one row's exact span a clock, so nothing is searched for. The cursor gives one block a
+//! clock. The queues between them let the scanner start on the next area while this one is being tested.
+
+mod cursor;
+mod edge;
+mod interpolator;
+mod scanner;
+
+pub use interpolator::Interpolator;
+pub use scanner::Setup;
+
+use crate::parts::Fifo;
+use crate::prelude::*;
+use cursor::Cursor;
+use scanner::{Band, Scanner};
+
+bundle! {
+    /// A 4x4 block of an area.
+    pub struct Visit {
+        /// The samples that the area covers.
+        coverage: Bits<16>,
+        /// Counted in blocks.
+        column: Bits<5>,
+        /// Counted in blocks.
+        row: Bits<5>,
+        /// The area ends here.
+        last: Bit,
+        /// This is no block, and only carries `last`.
+        empty: Bit,
+    }
+}
+
+/// The scanner and the cursor, with their queues.
+#[derive(Default, LogicBlock)]
+pub struct Walker {
+    pub clock: Input<Clock>,
+    pub reset: Input<Bit>,
+    pub setup: Setup,
+    pub visits: Source<Visit>,
+    scanner: Scanner,
+    bands: Fifo<Band>,
+    cursor: Cursor,
+    blocks: Fifo<Visit>,
+}
+
+impl Logic for Walker {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, scanner, bands, cursor, blocks);
+        self.scanner.reset.next = self.reset.val();
+        self.bands.reset.next = self.reset.val();
+        self.cursor.reset.next = self.reset.val();
+        self.blocks.reset.next = self.reset.val();
+        Setup::link(&mut self.setup, &mut self.scanner.setup);
+        Source::<Band>::join(&mut self.scanner.bands, &mut self.bands.back);
+        Source::<Band>::join(&mut self.bands.front, &mut self.cursor.bands);
+        Source::<Visit>::join(&mut self.cursor.visits, &mut self.blocks.back);
+        Source::<Visit>::link(&mut self.visits, &mut self.blocks.front);
+    }
+}
