@@ -1,1 +1,50 @@
 //! The Frisket unit under Verilator.
+//!
+//! `cargo build` generates the Verilog and compiles it in. [`Simulator`] is the unit behind a host that never
+//! stalls, and [`core::Pins`] is the same model for a bench that drives each pin itself.
+
+mod model;
+mod simulator;
+
+pub use model::Model;
+pub use simulator::{Fault, Simulator};
+
+/// How many samples a unit tests in a clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lanes {
+    /// One sample.
+    One = 1,
+    /// One row of a block.
+    Four = 4,
+    /// A whole block.
+    Sixteen = 16,
+}
+
+impl Lanes {
+    /// Every lane count.
+    pub const ALL: [Self; 3] = [Self::One, Self::Four, Self::Sixteen];
+}
+
+/// The core, with no shell around it.
+pub mod core {
+    use crate::Lanes;
+
+    include!(concat!(env!("OUT_DIR"), "/core.rs"));
+
+    /// The core at its pins.
+    pub type Pins = crate::Model<Inputs, Outputs>;
+
+    /// A core whose reset has just been pulsed.
+    pub fn power_up(lanes: Lanes) -> Pins {
+        let mut pins = match lanes {
+            Lanes::One => core1(),
+            Lanes::Four => core4(),
+            Lanes::Sixteen => core16(),
+        };
+        pins.inputs.reset = true;
+        pins.tick();
+        pins.tick();
+        pins.inputs.reset = false;
+        pins
+    }
+}

@@ -1,0 +1,93 @@
+//! Writes both sides of the border between Rust and a Verilated model from the design's list of ports, so
+//! that they cannot disagree. `src/model.rs` says what the three functions do.
+
+use frisket_hdl::{Design, Port};
+
+fn inputs(design: &Design) -> impl Iterator<Item = &Port> {
+    design.ports.iter().filter(|port| port.is_input && port.name != "clock")
+}
+
+fn outputs(design: &Design) -> impl Iterator<Item = &Port> {
+    design.ports.iter().filter(|port| !port.is_input)
+}
+
+/// The port's type in Rust and in C++. Each has the size of Verilator's own.
+fn types(port: &Port) -> (String, String) {
+    match port.width.next_power_of_two().max(8) {
+        _ if port.width == 1 => ("bool".into(), "bool".into()),
+        128 => ("u128".into(), "unsigned __int128".into()),
+        bits => (format!("u{bits}"), format!("uint{bits}_t")),
+    }
+}
+
+fn lines<'a>(ports: impl Iterator<Item = &'a Port>, line: impl Fn(&Port, &str) -> String) -> String {
+    ports.map(|port| format!("    {}\n", line(port, &port.name))).collect()
+}
+
+pub fn rust(designs: &[Design]) -> String {
+    let field =
+        |port: &Port, name: &str| format!("/// The port `{name}`.\n    pub {name}: {},", types(port).0);
+    let derive = "#[repr(C)]\n#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]";
+    let mut text = format!(
+        "/// The input ports, but for the clock.\n{derive}\npub struct Inputs {{\n{}}}\n\
+         /// The output ports.\n{derive}\npub struct Outputs {{\n{}}}\n",
+        lines(inputs(&designs[0]), field),
+        lines(outputs(&designs[0]), field),
+    );
+    for Design { name, ports, .. } in designs {
+        assert_eq!(ports, &designs[0].ports, "{name} cannot share its bindings");
+        text += &format!(
+            "pub(crate) fn {name}() -> crate::Model<Inputs, Outputs> {{
+    use std::ffi::c_void;
+    unsafe extern \"C\" {{
+        fn frisket_{name}_new() -> *mut c_void;
+        fn frisket_{name}_tick(model: *mut c_void, inputs: &Inputs, outputs: &mut Outputs);
+        fn frisket_{name}_delete(model: *mut c_void);
+    }}
+    // SAFETY: the functions and the structs were generated together, for one model.
+    unsafe {{ crate::Model::new(frisket_{name}_new, frisket_{name}_tick, frisket_{name}_delete) }}
+}}\n"
+        );
+    }
+    text
+}
+
+pub fn cpp(design: &Design) -> String {
+    let name = &design.name;
+    let field = |port: &Port, name: &str| format!("{} {name};", types(port).1);
+    let copy = |to: &str, from: &str, name: &str| {
+        format!("std::memcpy(&{to}{name}, &{from}{name}, sizeof {to}{name});")
+    };
+    format!(
+        "namespace {{
+struct Inputs {{
+{}}};
+struct Outputs {{
+{}}};
+struct Context : VerilatedContext {{
+    Context() {{ threads(1); }}
+}};
+struct Model {{
+    Context context;
+    V{name} top{{&context}};
+}};
+}}
+
+extern \"C\" void* frisket_{name}_new() {{ return new Model; }}
+
+extern \"C\" void frisket_{name}_delete(Model* model) {{ delete model; }}
+
+extern \"C\" void frisket_{name}_tick(Model* model, const Inputs* inputs, Outputs* outputs) {{
+    auto& top = model->top;
+{}    top.clock = 0;
+    top.eval();
+    top.clock = 1;
+    top.eval();
+{}}}
+",
+        lines(inputs(design), field),
+        lines(outputs(design), field),
+        lines(inputs(design), |_, name| copy("top.", "inputs->", name)),
+        lines(outputs(design), |_, name| copy("outputs->", "top.", name)),
+    )
+}

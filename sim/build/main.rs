@@ -1,0 +1,85 @@
+//! Generates the Verilog, runs Verilator on it, and compiles the models into the crate.
+
+mod binding;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, io};
+
+use frisket_hdl::{Core1, Core4, Core16, Design};
+
+fn main() {
+    println!("cargo::rerun-if-changed=build");
+    if let Err(message) = build() {
+        println!("cargo::error={message}");
+    }
+}
+
+fn build() -> io::Result<()> {
+    let include = Path::new(verilator(&["--getenv", "VERILATOR_ROOT"])?.trim()).join("include");
+    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
+    let mut compiler = cc::Build::new();
+    compiler.cpp(true).std("c++17").opt_level(2).debug(false).warnings(false);
+    compiler.include(&include).include(include.join("vltstd"));
+    compiler.file(include.join("verilated.cpp")).file(include.join("verilated_threads.cpp"));
+    // Without this the runtime wants the program to define SystemC's clock.
+    compiler.define("VL_TIME_CONTEXT", None);
+
+    // Designs in one module of bindings have the same ports.
+    let modules = [(
+        "core",
+        vec![
+            Design::new(Core16::default(), "core16"),
+            Design::new(Core4::default(), "core4"),
+            Design::new(Core1::default(), "core1"),
+        ],
+    )];
+    for (module, designs) in modules {
+        for design in &designs {
+            compiler.file(verilate(design, &out.join(&design.name))?);
+        }
+        fs::write(out.join(format!("{module}.rs")), binding::rust(&designs))?;
+    }
+    compiler.try_compile("frisket_models").map_err(io::Error::other)
+}
+
+/// Gives one C++ file that holds the model and its binding.
+fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
+    if directory.exists() {
+        fs::remove_dir_all(directory)?;
+    }
+    fs::create_dir(directory)?;
+    let verilog = directory.join(format!("{}.v", design.name));
+    fs::write(&verilog, &design.verilog)?;
+    let flags = "--cc -O3 --inline-mult 0 --x-assign fast --x-initial fast --noassert -Wno-WIDTH -Wno-CMPCONST -Wno-CASEINCOMPLETE";
+    let mut arguments: Vec<_> = flags.split(' ').collect();
+    let (directory_name, verilog_name) = (directory.to_string_lossy(), verilog.to_string_lossy());
+    arguments.extend(["--top-module", &design.name, "--Mdir", &directory_name, &verilog_name]);
+    verilator(&arguments)?;
+
+    let mut sources = Vec::new();
+    for entry in fs::read_dir(directory)? {
+        let path = entry?.path();
+        if path.extension().is_some_and(|extension| extension == "cpp") {
+            sources.push(format!("#include {path:?}\n"));
+        }
+    }
+    sources.sort();
+    let whole = directory.join("whole.cpp");
+    fs::write(&whole, sources.concat() + &binding::cpp(design))?;
+    Ok(whole)
+}
+
+fn verilator(arguments: &[&str]) -> io::Result<String> {
+    let output = Command::new("verilator").args(arguments).output().map_err(|cause| {
+        io::Error::other(format!(
+            "Frisket's simulator needs Verilator 5, and `verilator` did not start ({cause}). \
+             On Debian or Ubuntu, run `sudo apt-get install verilator g++`, or `make setup`."
+        ))
+    })?;
+    if !output.status.success() {
+        eprintln!("{}", String::from_utf8_lossy(&output.stderr));
+        return Err(io::Error::other("Verilator failed, as shown below. Frisket needs version 5."));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
