@@ -1,0 +1,147 @@
+//! Which device to open and how, as the environment or a command line says it.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::{env, fmt};
+
+use frisket_sim::Lanes;
+
+use crate::{Error, Result};
+
+/// A unit, and the link that reaches it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeviceName {
+    /// `sim`, or `sim:LANES`: the RTL under Verilator, in this process.
+    Sim(Lanes),
+}
+
+impl DeviceName {
+    /// Whether each [`Device::open`](crate::Device::open) gives a unit of its own.
+    pub fn has_many_units(&self) -> bool {
+        matches!(self, Self::Sim(_))
+    }
+}
+
+impl Default for DeviceName {
+    fn default() -> Self {
+        Self::Sim(Lanes::Sixteen)
+    }
+}
+
+impl FromStr for DeviceName {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "sim" | "sim:16" => Ok(Self::Sim(Lanes::Sixteen)),
+            "sim:4" => Ok(Self::Sim(Lanes::Four)),
+            "sim:1" => Ok(Self::Sim(Lanes::One)),
+            _ => Err(Error::BadSetting {
+                setting: "device",
+                value: name.to_owned(),
+                choices: "sim, or sim:4 or sim:1 for fewer lanes",
+            }),
+        }
+    }
+}
+
+impl fmt::Display for DeviceName {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sim(Lanes::Sixteen) => write!(formatter, "sim"),
+            Self::Sim(lanes) => write!(formatter, "sim:{}", *lanes as u32),
+        }
+    }
+}
+
+/// How a batch's register writes reach the unit. Both ways give the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Writes {
+    /// As packets in the command stream.
+    #[default]
+    Batched,
+    /// As MMIO writes on the AXI4-Lite port.
+    Direct,
+}
+
+impl FromStr for Writes {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "batched" => Ok(Self::Batched),
+            "direct" => Ok(Self::Direct),
+            _ => Err(Error::BadSetting {
+                setting: "way to write registers",
+                value: name.to_owned(),
+                choices: "batched or direct",
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Writes {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Batched => "batched",
+            Self::Direct => "direct",
+        })
+    }
+}
+
+/// How to open a device. Start from the default or the environment, and set the fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Config {
+    /// The unit.
+    pub device: DeviceName,
+    /// How register writes travel.
+    pub writes: Writes,
+    /// The file for [`Report::add_to_file`](crate::Report::add_to_file). A device does not write it unasked.
+    pub report: Option<PathBuf>,
+    /// A file to which the simulator appends each write on the AXI4-Lite port.
+    pub bus_log: Option<PathBuf>,
+}
+
+impl Config {
+    /// The environment variable for [`Self::device`].
+    pub const DEVICE_VARIABLE: &str = "FRISKET_DEVICE";
+    /// The environment variable for [`Self::writes`].
+    pub const WRITES_VARIABLE: &str = "FRISKET_WRITES";
+    /// The environment variable for [`Self::report`].
+    pub const REPORT_VARIABLE: &str = "FRISKET_REPORT";
+    /// The environment variable for [`Self::bus_log`].
+    pub const BUS_LOG_VARIABLE: &str = "FRISKET_BUS_LOG";
+
+    /// Reads the environment. A variable that is unset or empty gives the default.
+    pub fn from_env() -> Result<Self> {
+        let get = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let device = get(Self::DEVICE_VARIABLE).map(|value| value.to_string_lossy().parse());
+        let writes = get(Self::WRITES_VARIABLE).map(|value| value.to_string_lossy().parse());
+        Ok(Self {
+            device: device.transpose()?.unwrap_or_default(),
+            writes: writes.transpose()?.unwrap_or_default(),
+            report: get(Self::REPORT_VARIABLE).map(PathBuf::from),
+            bus_log: get(Self::BUS_LOG_VARIABLE).map(PathBuf::from),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn device_names_print_as_they_parse() {
+        for name in ["sim", "sim:4", "sim:1"] {
+            assert_eq!(name.parse::<DeviceName>().unwrap().to_string(), name);
+        }
+    }
+
+    #[test]
+    fn an_unknown_device_is_refused_with_the_choices() {
+        let message = "sim:3".parse::<DeviceName>().unwrap_err().to_string();
+        assert!(message.starts_with("`sim:3` is not a device: use sim"), "{message}");
+    }
+}

@@ -1,0 +1,62 @@
+//! What can go wrong. Each message names the cause and the mend.
+
+use std::io;
+use std::path::PathBuf;
+
+use frisket_regs::{Errors, Register};
+
+/// The result of a driver call.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a driver call failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting has a value that it does not take.
+    #[error("`{value}` is not a {setting}: use {choices}")]
+    BadSetting {
+        /// What was being set.
+        setting: &'static str,
+        /// What it was set to.
+        value: String,
+        /// What it takes.
+        choices: &'static str,
+    },
+    /// A file could not be read or written.
+    #[error("cannot use the {role} {}: {cause}; name another file", path.display())]
+    File {
+        /// What the file is for.
+        role: &'static str,
+        /// Its path.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The device's `IDENTITY` register is not Frisket's.
+    #[error("the device is not a Frisket unit (its identity reads {0:#010x}): check the device's name")]
+    NotFrisket(u32),
+    /// The unit has another version of the registers and packets.
+    #[error(
+        "the unit has version {0} and this driver needs version {needed}: load the RTL of this release",
+        needed = frisket_regs::VERSION
+    )]
+    WrongVersion(u32),
+    /// The register does not allow the access.
+    #[error("the unit refused an access to {0}: the register reference says what it allows")]
+    Refused(Register),
+    /// The unit set its sticky errors.
+    #[error("the unit rejected what it was sent ({}): reset it, and report this as a bug", names(*.0))]
+    Unit(Errors),
+    /// The unit's replies do not fit the batch.
+    #[error("the unit's replies are out of step ({0}): reset it, and check the link")]
+    BadReply(&'static str),
+    /// The unit takes no commands and gives no replies.
+    #[error("the unit stopped answering: reset it, and check the link")]
+    Silent,
+}
+
+fn names(errors: Errors) -> String {
+    let flags = Errors::LAYOUT.fields.iter().enumerate();
+    let set = flags.filter(|(bit, _)| errors.0 >> bit & 1 == 1);
+    set.map(|(_, field)| field.name).collect::<Vec<_>>().join(", ")
+}

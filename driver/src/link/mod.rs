@@ -1,0 +1,37 @@
+//! The ways to reach a unit.
+
+mod sim;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use frisket_regs::{Beat, Register};
+
+use crate::{Config, DeviceName, Result};
+
+/// A unit's register port and its two streams.
+///
+/// The unit stalls if its replies are not taken, so every call moves those that arrive to `inbox`. No call
+/// waits for ever.
+pub(crate) trait Link: Send {
+    fn read(&mut self, register: Register, inbox: &mut VecDeque<Beat>) -> Result<u32>;
+
+    /// Takes effect after all commands that were sent before.
+    fn write(&mut self, register: Register, value: u32, inbox: &mut VecDeque<Beat>) -> Result<()>;
+
+    fn send(&mut self, commands: &[Beat], inbox: &mut VecDeque<Beat>) -> Result<()>;
+
+    /// Waits for at least one more reply beat.
+    fn receive(&mut self, inbox: &mut VecDeque<Beat>) -> Result<()>;
+
+    /// The CPU time that simulation took since the last call.
+    fn take_simulator_time(&mut self) -> Duration {
+        Duration::ZERO
+    }
+}
+
+pub(crate) fn open(config: &Config) -> Result<Box<dyn Link>> {
+    match config.device {
+        DeviceName::Sim(lanes) => Ok(Box::new(sim::SimLink::open(lanes, config.bus_log.as_deref())?)),
+    }
+}

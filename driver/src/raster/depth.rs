@@ -1,0 +1,135 @@
+//! A triangle's depth at each sample, in the attachment's format.
+
+use frisket_regs::{DEPTH_FRACTION_BITS, DepthPlane, Format};
+
+use super::{HALF, ONE, Point, double_area};
+use crate::Rect;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Depth {
+    /// The same everywhere.
+    Flat(u32),
+    /// A UNORM slope, which the walker interpolates.
+    Fixed(FixedPlane),
+    /// A float slope, or one that the clamp cuts: the host supplies each depth.
+    Float(FloatPlane),
+}
+
+impl Depth {
+    pub(super) fn new(
+        corners: [Point; 3],
+        z: [f64; 3],
+        bounds: Rect,
+        format: Format,
+        range: [f32; 2],
+    ) -> Self {
+        let range = [range[0].min(range[1]), range[0].max(range[1])];
+        if !format.aspects().depth || (z[0] == z[1] && z[0] == z[2]) {
+            return Self::Flat(encode(z[0], format, range));
+        }
+        let unclamped = f64::from(range[0].max(0.0))..=f64::from(range[1].min(1.0));
+        if !format.is_float() && z.iter().all(|z| unclamped.contains(z)) {
+            Self::Fixed(FixedPlane::new(corners, z, bounds, format))
+        } else {
+            Self::Float(FloatPlane::new(corners, z, format, range))
+        }
+    }
+
+    #[inline]
+    pub(super) fn at(&self, x: u32, y: u32) -> u32 {
+        match self {
+            Self::Flat(depth) => *depth,
+            Self::Fixed(plane) => (plane.at(x, y) >> DEPTH_FRACTION_BITS) as u32 & plane.mask,
+            Self::Float(plane) => plane.at(x, y),
+        }
+    }
+}
+
+/// Clamps by comparing, which keeps -0 and ignores a limit that is NaN.
+fn encode(z: f64, format: Format, [least, greatest]: [f32; 2]) -> u32 {
+    let z = z as f32;
+    format.encode_depth(match z {
+        _ if z < least => least,
+        _ if z > greatest => greatest,
+        _ => z,
+    })
+}
+
+/// All sums wrap. A sliver's slopes may overflow, but at a covered sample the true value lies between
+/// the vertices', so the low bits are right.
+#[derive(Clone, Debug)]
+pub(crate) struct FixedPlane {
+    /// At the framebuffer's sample (0, 0).
+    origin: u64,
+    slope_x: u64,
+    slope_y: u64,
+    mask: u32,
+}
+
+impl FixedPlane {
+    fn new(corners: [Point; 3], z: [f64; 3], bounds: Rect, format: Format) -> Self {
+        let scale = f64::from(format.depth_mask()) * f64::from(1u32 << DEPTH_FRACTION_BITS);
+        let [z0, z1, z2] = z.map(|z| i128::from((z * scale) as i64));
+        let [a, b, c] = corners;
+        let along_x = (z1 - z0) * i128::from(c.y - a.y) - (z2 - z0) * i128::from(b.y - a.y);
+        let along_y = (z2 - z0) * i128::from(b.x - a.x) - (z1 - z0) * i128::from(c.x - a.x);
+        let area = i128::from(double_area(corners));
+        let per_area = |value: i128| ((value + value.signum() * area.abs() / 2) / area) as u64;
+        let [slope_x, slope_y] = [along_x, along_y].map(|along| per_area(along * i128::from(ONE)));
+
+        // The value is exact at the bounds' corner, so rounded slopes drift only over the triangle itself:
+        // by a quarter of a step at the very most.
+        let offset = |sample: u32, corner: i64| i128::from(i64::from(sample) * ONE + HALF - corner);
+        let rise = per_area(along_x * offset(bounds.left, a.x) + along_y * offset(bounds.top, a.y));
+        let half_step = 1 << (DEPTH_FRACTION_BITS - 1);
+        let at_corner = (z0 as u64 + half_step).wrapping_add(rise);
+        let mut plane = Self { origin: 0, slope_x, slope_y, mask: format.depth_mask() };
+        plane.origin = at_corner.wrapping_sub(plane.at(bounds.left, bounds.top));
+        plane
+    }
+
+    #[inline]
+    fn at(&self, x: u32, y: u32) -> u64 {
+        let across = self.slope_x.wrapping_mul(x.into());
+        self.origin.wrapping_add(across).wrapping_add(self.slope_y.wrapping_mul(y.into()))
+    }
+
+    pub fn beat(&self, tile: Rect) -> DepthPlane {
+        let mut beat = DepthPlane::default();
+        beat.set_origin(self.at(tile.left, tile.top));
+        beat.set_slope_x(self.slope_x);
+        beat.set_slope_y(self.slope_y);
+        beat
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FloatPlane {
+    /// The first vertex, as (x, y, z) with sample centres at whole x and y.
+    anchor: [f64; 3],
+    slope_x: f64,
+    slope_y: f64,
+    format: Format,
+    range: [f32; 2],
+}
+
+impl FloatPlane {
+    fn new(corners: [Point; 3], [z0, z1, z2]: [f64; 3], format: Format, range: [f32; 2]) -> Self {
+        let [a, b, c] = corners;
+        let per_area = ONE as f64 / double_area(corners) as f64;
+        Self {
+            anchor: [(a.x - HALF) as f64 / ONE as f64, (a.y - HALF) as f64 / ONE as f64, z0],
+            slope_x: ((z1 - z0) * (c.y - a.y) as f64 - (z2 - z0) * (b.y - a.y) as f64) * per_area,
+            slope_y: ((z2 - z0) * (b.x - a.x) as f64 - (z1 - z0) * (c.x - a.x) as f64) * per_area,
+            format,
+            range,
+        }
+    }
+
+    #[inline]
+    fn at(&self, x: u32, y: u32) -> u32 {
+        let [x0, y0, z0] = self.anchor;
+        let z = z0 + self.slope_x * (f64::from(x) - x0) + self.slope_y * (f64::from(y) - y0);
+        encode(z, self.format, self.range)
+    }
+}

@@ -1,0 +1,179 @@
+//! Triangle set-up for the unit's walker, and the same walk on the host.
+//!
+//! Coverage, and every depth that the walker can give, are exact integer functions of the snapped
+//! vertices. So a triangle gives the same samples on the host and in the unit, whatever the tile.
+
+mod depth;
+mod edge;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use frisket_regs::{BLOCK_SAMPLES, BLOCK_SIZE, Format};
+
+use crate::Rect;
+use crate::rect::{block_starts, sample_position};
+pub(crate) use depth::Depth;
+use edge::Edge;
+
+/// Vertices snap to this many bits after the binary point.
+pub const SUBPIXEL_BITS: u32 = 8;
+/// The greatest distance of a vertex from the origin along either axis. Clip triangles to it.
+pub const GUARD_BAND: f32 = 16384.0;
+
+/// One sample, and the offset of its centre, in snapped coordinates.
+const ONE: i64 = 1 << SUBPIXEL_BITS;
+const HALF: i64 = ONE / 2;
+
+/// A vertex in framebuffer coordinates, where the first sample's centre is (0.5, 0.5).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Vertex {
+    /// Grows to the right.
+    pub x: f32,
+    /// Grows downwards.
+    pub y: f32,
+    /// Depth, with any bias added.
+    pub z: f64,
+}
+
+/// Some samples of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Coverage {
+    /// The block's first column, a multiple of 4.
+    pub x: u32,
+    /// The block's first row, a multiple of 4.
+    pub y: u32,
+    /// Bit `4 * row + column` for each sample.
+    pub mask: u16,
+}
+
+/// A snapped position.
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    x: i64,
+    y: i64,
+}
+
+/// A triangle that is set up for any tile. It covers the samples that Vulkan's top-left rule gives it.
+#[derive(Clone, Debug)]
+pub struct Triangle {
+    corners: [Point; 3],
+    bounds: Rect,
+    depth: Depth,
+}
+
+impl Triangle {
+    /// Sets up a triangle whose depth is clamped to `depth_range` and stored in `format`.
+    ///
+    /// Gives `None` if it has no area, its bounds hold no sample, or a vertex is outside the
+    /// [`GUARD_BAND`] or not finite.
+    pub fn new(vertices: [Vertex; 3], format: Format, depth_range: [f32; 2]) -> Option<Self> {
+        let is_usable = |v: &Vertex| v.x.abs() <= GUARD_BAND && v.y.abs() <= GUARD_BAND && v.z.is_finite();
+        if !vertices.iter().all(is_usable) {
+            return None;
+        }
+        let snap = |coordinate: f32| (coordinate * ONE as f32).round_ties_even() as i64;
+        let corners = vertices.map(|vertex| Point { x: snap(vertex.x), y: snap(vertex.y) });
+        let (columns, rows) = (samples_between(corners.map(|p| p.x)), samples_between(corners.map(|p| p.y)));
+        let bounds = Rect { left: columns.start, top: rows.start, right: columns.end, bottom: rows.end };
+        if bounds.is_empty() || double_area(corners) == 0 {
+            return None;
+        }
+        let depth = Depth::new(corners, vertices.map(|vertex| vertex.z), bounds, format, depth_range);
+        Some(Self { corners, bounds, depth })
+    }
+
+    /// Whether the vertices run clockwise, with y growing downwards.
+    pub fn is_clockwise(&self) -> bool {
+        double_area(self.corners) > 0
+    }
+
+    /// The vertices' (x, y) after snapping, in their order.
+    pub fn corners(&self) -> [[f32; 2]; 3] {
+        self.corners.map(|point| [point.x, point.y].map(|coordinate| coordinate as f32 / ONE as f32))
+    }
+
+    /// A rectangle that holds every covered sample.
+    pub fn bounds(&self) -> Rect {
+        self.bounds
+    }
+
+    /// The stored form of each sample's depth in the block at (`x`, `y`). It means nothing where the
+    /// triangle does not cover the sample.
+    pub fn depths(&self, x: u32, y: u32) -> [u32; BLOCK_SAMPLES] {
+        std::array::from_fn(|index| {
+            let (x, y) = sample_position(x, y, index);
+            self.depth.at(x, y)
+        })
+    }
+
+    /// Visits the blocks that the walker visits within `scissor`, in its order. Where a sliver passes
+    /// between sample centres, a mask can be empty.
+    pub fn walk(&self, scissor: Rect, mut visit: impl FnMut(Coverage)) {
+        let Some(area) = self.trim(scissor) else { return };
+        let mut edges = self.edges().map(|edge| edge.crossing(area));
+        for y in block_starts(area.top..area.bottom) {
+            let spans: [Range<u32>; BLOCK_SIZE as usize] = std::array::from_fn(|offset| {
+                let row = y + offset as u32;
+                let mut span = if area.contains(area.left, row) { area.left..area.right } else { 0..0 };
+                edges.iter_mut().flatten().for_each(|edge| edge.narrow(row, &mut span));
+                span
+            });
+            let covered = spans.iter().filter(|span| !span.is_empty()).cloned();
+            let Some(extent) = covered.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
+                continue;
+            };
+            for x in block_starts(extent) {
+                let mask = spans.iter().rev().fold(0, |mask, span| mask << BLOCK_SIZE | row_mask(span, x));
+                visit(Coverage { x, y, mask });
+            }
+        }
+    }
+
+    /// The part of `scissor` that the triangle can touch, if any.
+    pub fn trim(&self, scissor: Rect) -> Option<Rect> {
+        let mut area = self.bounds.intersect(scissor);
+        if area != self.bounds && !area.is_empty() {
+            self.edges().iter().for_each(|edge| edge.trim_rows(&mut area));
+        }
+        (!area.is_empty()).then_some(area)
+    }
+
+    /// The edges that cut `area`, as beats for the tile that `tile` is.
+    pub(crate) fn edge_beats(&self, area: Rect, tile: Rect) -> impl Iterator<Item = frisket_regs::Edge> {
+        self.edges().into_iter().filter_map(move |edge| Some(edge.crossing(area)?.beat(tile)))
+    }
+
+    pub(crate) fn depth(&self) -> &Depth {
+        &self.depth
+    }
+
+    fn edges(&self) -> [Edge; 3] {
+        let [a, b, c] = self.corners;
+        let is_clockwise = self.is_clockwise();
+        [(a, b), (b, c), (c, a)].map(|(from, to)| Edge::new(from, to, is_clockwise))
+    }
+}
+
+/// Twice the area, positive if the corners run clockwise.
+fn double_area([a, b, c]: [Point; 3]) -> i64 {
+    (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y)
+}
+
+/// The first sample whose centre is at or after `coordinate`.
+fn first_sample(coordinate: i64) -> i64 {
+    (coordinate + HALF - 1) >> SUBPIXEL_BITS
+}
+
+/// The framebuffer's samples from the least coordinate up to, but without, the greatest.
+fn samples_between([a, b, c]: [i64; 3]) -> Range<u32> {
+    let [start, end] = [a.min(b).min(c), a.max(b).max(c)].map(|limit| first_sample(limit).max(0) as u32);
+    start..end
+}
+
+/// Which of the four columns from `x` are in `span`.
+fn row_mask(span: &Range<u32>, x: u32) -> u16 {
+    let before = |column: u32| (1 << column.saturating_sub(x).min(BLOCK_SIZE)) - 1;
+    before(span.end) & !before(span.start)
+}

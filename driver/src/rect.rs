@@ -1,0 +1,74 @@
+//! Rectangles of samples, and the blocks that they touch.
+
+use frisket_regs::{BLOCK_SAMPLES, BLOCK_SIZE};
+
+/// The samples with `left <= x < right` and `top <= y < bottom`, in framebuffer coordinates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rect {
+    /// The first column.
+    pub left: u32,
+    /// The first row.
+    pub top: u32,
+    /// The column after the last.
+    pub right: u32,
+    /// The row after the last.
+    pub bottom: u32,
+}
+
+impl Rect {
+    /// The rectangle of this size whose first sample is (`x`, `y`).
+    pub const fn new(x: u32, y: u32, width: u32, height: u32) -> Self {
+        Self { left: x, top: y, right: x.saturating_add(width), bottom: y.saturating_add(height) }
+    }
+
+    /// Whether it has no samples.
+    pub const fn is_empty(self) -> bool {
+        self.left >= self.right || self.top >= self.bottom
+    }
+
+    /// Whether it has the sample (`x`, `y`).
+    #[inline]
+    pub const fn contains(self, x: u32, y: u32) -> bool {
+        self.left <= x && x < self.right && self.top <= y && y < self.bottom
+    }
+
+    /// The samples that are in both.
+    #[must_use]
+    pub fn intersect(self, other: Self) -> Self {
+        Self {
+            left: self.left.max(other.left),
+            top: self.top.max(other.top),
+            right: self.right.min(other.right),
+            bottom: self.bottom.min(other.bottom),
+        }
+    }
+
+    /// The first sample of each block that it touches, in the order in which the unit visits them.
+    pub(crate) fn blocks(self) -> impl Iterator<Item = (u32, u32)> {
+        let rows = if self.is_empty() { 0..0 } else { self.top..self.bottom };
+        block_starts(rows).flat_map(move |y| block_starts(self.left..self.right).map(move |x| (x, y)))
+    }
+
+    /// Visits its samples within the block at (`x`, `y`), as (index in the block, x, y).
+    #[inline]
+    pub(crate) fn visit_block(self, x: u32, y: u32, mut visit: impl FnMut(usize, u32, u32)) {
+        let is_whole = self.contains(x, y) && self.contains(x + BLOCK_SIZE - 1, y + BLOCK_SIZE - 1);
+        for index in 0..BLOCK_SAMPLES {
+            let (x, y) = sample_position(x, y, index);
+            if is_whole || self.contains(x, y) {
+                visit(index, x, y);
+            }
+        }
+    }
+}
+
+/// Where sample `index` of the block at (`x`, `y`) lies.
+#[inline]
+pub(crate) fn sample_position(x: u32, y: u32, index: usize) -> (u32, u32) {
+    (x + index as u32 % BLOCK_SIZE, y + index as u32 / BLOCK_SIZE)
+}
+
+/// The first column or row of each block that `range` touches.
+pub(crate) fn block_starts(range: std::ops::Range<u32>) -> impl Iterator<Item = u32> {
+    (range.start / BLOCK_SIZE..range.end.div_ceil(BLOCK_SIZE)).map(|block| block * BLOCK_SIZE)
+}
