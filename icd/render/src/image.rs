@@ -109,8 +109,21 @@ impl Image {
         })
     }
 
+    /// A box of each plane that `layers` names.
+    pub(crate) fn region(
+        &self,
+        layers: &vk::ImageSubresourceLayers,
+        offset: vk::Offset3D,
+        extent: vk::Extent3D,
+    ) -> impl Iterator<Item = Plane> {
+        // An image has layers or depth, never both.
+        let origin = [offset.x as u32, offset.y as u32, offset.z as u32 + layers.base_array_layer];
+        let size = [extent.width, extent.height, extent.depth.max(layers.layer_count)];
+        self.planes(layers.aspect_mask, layers.mip_level).map(move |plane| plane.crop(origin, size))
+    }
+
     /// The mip levels that a range names.
-    pub fn levels(&self, range: &vk::ImageSubresourceRange) -> Range<u32> {
+    pub(crate) fn levels(&self, range: &vk::ImageSubresourceRange) -> Range<u32> {
         range.base_mip_level..range.base_mip_level.saturating_add(range.level_count).min(self.shape.levels)
     }
 

@@ -1,32 +1,56 @@
 //! The tile renderer behind Frisket's Vulkan driver.
+//!
+//! The entry points record [`Command`]s and hand them to a [`Queue`]. Its thread runs them (`execute.rs`),
+//! and gives each render pass instance to `draw/`, which sends the depth and stencil tests to the unit.
+//! All of it is safe Rust over one type for raw bytes, [`Memory`].
+
+#![deny(unsafe_code)]
 
 mod bindings;
+mod command;
 mod descriptor;
+mod draw;
 mod error;
+mod execute;
 mod format;
 mod image;
+#[expect(unsafe_code, reason = "the border to memory that the application shares")]
 mod memory;
+mod message;
+mod meter;
 mod pipeline;
 mod plane;
 mod query;
+mod queue;
+mod render_pass;
 mod rendering;
 mod sampling;
 mod state;
+mod sync;
+mod transfer;
+mod units;
 
-pub use bindings::{Bindings, MAX_DESCRIPTOR_SETS, MAX_PUSH_CONSTANT_BYTES};
+use bindings::Bindings;
+pub use bindings::{MAX_DESCRIPTOR_SETS, MAX_PUSH_CONSTANT_BYTES};
+pub use command::{Arguments, Command};
 pub use descriptor::{Descriptor, DescriptorSet, SetBinding, SetLayout};
 pub use error::Error;
-pub use format::{Channel, Format, Numeric, Packed, Texel};
+pub use format::{Channel, ClearWords, Format, Numeric, Packed, Texel};
 pub use image::{Image, ImageShape, ImageView};
 pub use memory::Memory;
-pub use pipeline::{GraphicsShaders, Pipeline};
+pub use message::message;
+pub use meter::Meter;
+pub use pipeline::{GraphicsShaders, Pipeline, ShaderCache};
 pub use plane::{Plane, Position};
 pub use query::Query;
-pub use rendering::{
-    Attachment, Clear, ClearValue, Draw, Indices, Load, Rendering, Step, Targets, VertexBuffers,
-};
+pub use queue::Queue;
+pub use render_pass::{ActivePass, Framebuffer, RenderPass, Subpass};
+pub use rendering::{Attachment, Indices, Load, Targets};
+use rendering::{Clear, ClearValue, Draw, Rendering, Step};
 pub use sampling::{MAX_LOD_BIAS, Sampler};
 pub use state::{
-    DepthBias, DepthStencilState, GraphicsState, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, StateChange,
-    StencilFace, StencilOps, VertexAttribute,
+    DepthBias, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, StateChange, StencilOps, VertexAttribute,
 };
+use state::{DepthStencilState, GraphicsState, StencilFace};
+pub use sync::{Monitor, Signal};
+pub use transfer::Transfer;

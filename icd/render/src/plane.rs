@@ -78,6 +78,12 @@ impl Plane {
         self.rows().for_each(|start| self.memory.write_from(self.offset(start), &row));
     }
 
+    /// Every pixel, row by row.
+    pub(crate) fn pixels(&self) -> impl Iterator<Item = Position> + use<> {
+        let width = self.size[0];
+        self.rows().flat_map(move |[_, y, slice]| (0..width).map(move |x| [x, y, slice]))
+    }
+
     /// The first pixel of each row of each slice.
     pub(crate) fn rows(&self) -> impl Iterator<Item = Position> + use<> {
         let [_, height, slices] = self.size;

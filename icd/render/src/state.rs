@@ -94,7 +94,6 @@ pub struct VertexAttribute {
 
 /// All the fixed-function state of a draw. Every enum in it holds a value that Vulkan defines.
 #[derive(Clone, Debug, Default)]
-#[expect(missing_docs, reason = "each field is the Vulkan state of the same name")]
 pub struct GraphicsState {
     pub attributes: Arc<[VertexAttribute]>,
     pub vertex_strides: [u32; MAX_VERTEX_BINDINGS],

@@ -3,9 +3,10 @@
 use std::array;
 use std::sync::LazyLock;
 
+use ash::vk;
 use half::f16;
 
-use super::{Channel, Format, Numeric, Packed, Texel};
+use super::{Channel, ClearWords, Format, Numeric, Packed, Texel};
 use crate::Memory;
 
 const ALPHA: usize = 3;
@@ -108,6 +109,14 @@ impl Format {
         packed
     }
 
+    /// The bits that a clear stores. A stencil value keeps its low bits.
+    pub(crate) fn encode_clear(&self, words: ClearWords) -> Packed {
+        match self.aspect {
+            vk::ImageAspectFlags::STENCIL => (words[1] as u8).into(),
+            _ => self.encode(words),
+        }
+    }
+
     /// The smallest exponent under which the largest component fits its mantissa.
     fn shared_exponent(&self, texel: Texel) -> u32 {
         let largest = texel[..ALPHA].iter().map(|&word| f32::from_bits(word)).fold(0.0, f32::max);
@@ -157,8 +166,6 @@ fn encode_float(value: f32, bits: u8) -> u32 {
 
 #[cfg(test)]
 mod tests {
-    use ash::vk;
-
     use super::super::table::FORMATS;
     use super::*;
 

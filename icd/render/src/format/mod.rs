@@ -11,6 +11,9 @@ pub type Texel = [u32; 4];
 /// One texel as it lies in memory, in the low bits.
 pub type Packed = u128;
 
+/// The words of a `VkClearValue`: a colour's [`Texel`], or a depth's bits and then a stencil value.
+pub type ClearWords = [u32; 4];
+
 /// How the bits of a channel are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Numeric {

@@ -13,8 +13,7 @@ use ash::vk::{self, ImageViewType as Kind};
 use frisket_shader::{Lod, Sample};
 
 use self::cube::Face;
-pub(crate) use self::filter::Footprint;
-use self::filter::mix;
+pub(crate) use self::filter::{Footprint, mix};
 pub use self::sampler::{MAX_LOD_BIAS, Sampler};
 use crate::{Format, ImageView, Plane, Texel};
 

@@ -20,10 +20,8 @@ fn numbered(kind: Kind, [width, height, slices]: [u32; 3], levels: u32) -> Image
     let info = vk::ImageViewCreateInfo::default().view_type(kind).format(format).subresource_range(range);
     let view = ImageView::new(&image, &info);
     for (level, plane) in (0..).zip(&view.levels) {
-        for [_, y, slice] in plane.rows() {
-            for x in 0..plane.size[0] {
-                plane.write([x, y, slice], [((1000 * level + 100 * slice + 10 * y + x) as f32).to_bits(); 4]);
-            }
+        for [x, y, slice] in plane.pixels() {
+            plane.write([x, y, slice], [((1000 * level + 100 * slice + 10 * y + x) as f32).to_bits(); 4]);
         }
     }
     view

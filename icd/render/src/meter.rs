@@ -1,0 +1,54 @@
+//! The figures for `FRISKET_REPORT`: the units' counters, and the time that the host spends.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use rayon::ThreadPool;
+use rustix::time::{ClockId, clock_gettime};
+
+use crate::Error;
+use crate::units::Units;
+
+/// Measures one device. Without a report file it does nothing.
+#[derive(Debug)]
+pub struct Meter {
+    file: Option<PathBuf>,
+    /// Nanoseconds spent on the application's threads since the last report.
+    caller_time: AtomicU64,
+    /// Nanoseconds of the render threads' CPU time that have been reported.
+    reported_render_time: AtomicU64,
+}
+
+impl Meter {
+    pub(crate) fn new(file: Option<PathBuf>) -> Self {
+        Self { file, caller_time: AtomicU64::new(0), reported_render_time: AtomicU64::new(0) }
+    }
+
+    /// Counts work on the application's thread as host time. It must not sleep: it is timed by the wall
+    /// clock, because asking for a thread's CPU time costs more than recording a command.
+    pub fn measure<T>(&self, work: impl FnOnce() -> T) -> T {
+        let start = self.file.is_some().then(Instant::now);
+        let result = work();
+        if let Some(start) = start {
+            self.caller_time.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
+        }
+        result
+    }
+
+    /// Adds the figures since the last call to the report file.
+    pub(crate) fn report(&self, units: &Units, threads: &ThreadPool) -> Result<(), Error> {
+        let Some(file) = &self.file else { return Ok(()) };
+        let mut report = threads.install(|| units.take_report())?;
+        let render_time: u64 = threads.broadcast(|_| thread_cpu_nanoseconds()).iter().sum();
+        let host_time = render_time - self.reported_render_time.swap(render_time, Ordering::Relaxed)
+            + self.caller_time.swap(0, Ordering::Relaxed);
+        report.host_seconds =
+            (Duration::from_nanos(host_time).as_secs_f64() - report.simulator_seconds).max(0.0);
+        Ok(report.add_to_file(file)?)
+    }
+}
+
+fn thread_cpu_nanoseconds() -> u64 {
+    Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap_or_default().as_nanos() as u64
+}

@@ -1,0 +1,160 @@
+//! The queue: a thread that runs submissions one after the other.
+//!
+//! That order is all that a binary semaphore asks for, so the renderer has none.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Sender};
+use std::thread::{self, JoinHandle};
+
+use frisket_driver::Config;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::execute::Executor;
+use crate::units::Units;
+use crate::{Command, Error, Meter, Monitor, Signal, message};
+
+struct Submission {
+    command_buffers: Vec<Arc<[Command]>>,
+    fence: Option<Arc<Signal>>,
+}
+
+/// A queue, with the units and the threads that work for it.
+#[derive(Debug)]
+pub struct Queue {
+    /// Where to wait for this queue's signals.
+    pub monitor: Arc<Monitor>,
+    /// Where to count the time that is spent on this queue's behalf.
+    pub meter: Arc<Meter>,
+    /// `None` tells the thread to end.
+    submissions: Sender<Option<Submission>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Queue {
+    /// Opens the device that `config` names, and starts the report.
+    pub fn open(config: &Config) -> Result<Self, Error> {
+        let threads = ThreadPoolBuilder::new().thread_name(|index| format!("frisket-tile-{index}")).build();
+        let threads = threads.map_err(|cause| Error::NoThread(cause.to_string()))?;
+        let units = threads.install(|| Units::open(config.clone()))?;
+        let (monitor, meter) = (Arc::<Monitor>::default(), Arc::new(Meter::new(config.report.clone())));
+        meter.report(&units, &threads)?;
+
+        let worker = Worker { units, threads, monitor: monitor.clone(), meter: meter.clone() };
+        let (submissions, inbox) = mpsc::channel();
+        let serve =
+            move || inbox.iter().map_while(|next| next).for_each(|submission| worker.serve(submission));
+        let thread = thread::Builder::new().name("frisket-queue".into()).spawn(serve);
+        let thread = thread.map_err(|cause| Error::NoThread(cause.to_string()))?;
+        Ok(Self { monitor, meter, submissions, thread: Some(thread) })
+    }
+
+    /// Runs command buffers after all earlier ones, and then sets `fence`. Returns at once.
+    pub fn submit(
+        &self,
+        command_buffers: Vec<Arc<[Command]>>,
+        fence: Option<Arc<Signal>>,
+    ) -> Result<(), Error> {
+        self.monitor.check()?;
+        self.submissions.send(Some(Submission { command_buffers, fence })).map_err(|_| Error::DeviceLost)
+    }
+
+    /// Waits until all that has been submitted has run.
+    pub fn wait_idle(&self) -> Result<(), Error> {
+        let fence = Arc::<Signal>::default();
+        self.submit(Vec::new(), Some(fence.clone()))?;
+        self.monitor.wait(None, || fence.is_set()).map(drop)
+    }
+}
+
+impl Drop for Queue {
+    fn drop(&mut self) {
+        // This also frees a thread that waits for an event that nobody will set.
+        self.monitor.lose_device();
+        _ = self.submissions.send(None);
+        _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+struct Worker {
+    units: Units,
+    threads: ThreadPool,
+    monitor: Arc<Monitor>,
+    meter: Arc<Meter>,
+}
+
+impl Worker {
+    fn serve(&self, Submission { command_buffers, fence }: Submission) {
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| self.run(&command_buffers)));
+        match outcome.unwrap_or(Err(Error::Panicked)) {
+            Ok(()) => fence.iter().for_each(|fence| self.monitor.set(fence)),
+            Err(Error::DeviceLost) => {}
+            Err(cause) => {
+                message(format_args!("the device is lost: {cause}"));
+                self.monitor.lose_device();
+            }
+        }
+    }
+
+    fn run(&self, command_buffers: &[Arc<[Command]>]) -> Result<(), Error> {
+        self.monitor.check()?;
+        if command_buffers.is_empty() {
+            return Ok(());
+        }
+        for commands in command_buffers {
+            self.threads.install(|| Executor::new(&self.units, &self.monitor).run(commands))?;
+        }
+        // Before the fence is set, so that the figures are in the file when the application goes on.
+        match self.meter.report(&self.units, &self.threads) {
+            Err(Error::Unit(cause @ frisket_driver::Error::File { .. })) => message(cause),
+            other => other?,
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::{Arguments, Memory, Transfer};
+
+    fn queue_with(commands: impl Into<Arc<[Command]>>, fence: Option<Arc<Signal>>) -> Queue {
+        let queue = Queue::open(&Config::default()).unwrap();
+        queue.submit(vec![commands.into()], fence).unwrap();
+        queue
+    }
+
+    #[test]
+    fn work_waits_for_an_event_that_the_host_sets_later() {
+        let (event, fence) = (Arc::<Signal>::default(), Arc::<Signal>::default());
+        let memory = Memory::allocate(1).unwrap();
+        let fill = Command::Transfer(Transfer::FillBytes(vec![7], memory.clone()));
+        let queue = queue_with([Command::WaitEvent(event.clone()), fill], Some(fence.clone()));
+        assert!(!queue.monitor.wait(Some(Duration::from_millis(20)), || fence.is_set()).unwrap());
+        assert_eq!(memory.read::<u8>(0), 0);
+        queue.monitor.set(&event);
+        queue.wait_idle().unwrap();
+        assert!(fence.is_set());
+        assert_eq!(memory.read::<u8>(0), 7);
+    }
+
+    #[test]
+    fn a_queue_that_waits_for_ever_can_be_dropped() {
+        let fence = Arc::<Signal>::default();
+        drop(queue_with([Command::WaitEvent(Arc::default())], Some(fence.clone())));
+        assert!(!fence.is_set());
+    }
+
+    #[test]
+    fn an_error_or_a_panic_loses_the_device() {
+        let (short, long) = (Memory::allocate(1).unwrap(), Memory::allocate(2).unwrap());
+        let without_pipeline = Command::Dispatch(Arguments::Direct([1; 3]));
+        for command in [without_pipeline, Command::Transfer(Transfer::CopyBytes(short, long))] {
+            let queue = queue_with([command], None);
+            assert!(matches!(queue.wait_idle(), Err(Error::DeviceLost)));
+            assert!(matches!(queue.submit(Vec::new(), None), Err(Error::DeviceLost)));
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Waiting. Fences, events and the ends of queries are all signals, under one monitor for each device,
+//! so that losing the device wakes everyone who waits.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use parking_lot::{Condvar, Mutex};
+
+use crate::Error;
+
+/// A flag that can be waited for through a [`Monitor`].
+#[derive(Debug, Default)]
+pub struct Signal(AtomicBool);
+
+impl Signal {
+    /// A signal that starts set or clear.
+    pub fn new(set: bool) -> Self {
+        Self(AtomicBool::new(set))
+    }
+
+    /// Whether it is set. If so, all that happened before it was set can be seen.
+    pub fn is_set(&self) -> bool {
+        self.0.load(Ordering::Acquire)
+    }
+
+    /// Clears it, which nobody waits for.
+    pub fn clear(&self) {
+        self.0.store(false, Ordering::Release);
+    }
+}
+
+/// Where the threads of one device wait for its signals.
+#[derive(Debug, Default)]
+pub struct Monitor {
+    lost: Mutex<bool>,
+    changed: Condvar,
+}
+
+impl Monitor {
+    /// Sets a signal, and wakes those who wait.
+    pub fn set(&self, signal: &Signal) {
+        let _waiters_are_asleep = self.lost.lock();
+        signal.0.store(true, Ordering::Release);
+        self.changed.notify_all();
+    }
+
+    /// Waits until a condition on signals holds. Returns `false` if the time ran out first.
+    pub fn wait(&self, timeout: Option<Duration>, condition: impl Fn() -> bool) -> Result<bool, Error> {
+        let mut lost = self.lost.lock();
+        let keep_waiting = |lost: &mut bool| !*lost && !condition();
+        match timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
+            Some(deadline) => _ = self.changed.wait_while_until(&mut lost, keep_waiting, deadline),
+            None => self.changed.wait_while(&mut lost, keep_waiting),
+        }
+        if *lost { Err(Error::DeviceLost) } else { Ok(condition()) }
+    }
+
+    /// Fails if the device is lost.
+    pub fn check(&self) -> Result<(), Error> {
+        if *self.lost.lock() { Err(Error::DeviceLost) } else { Ok(()) }
+    }
+
+    /// Ends every wait, now and later.
+    pub(crate) fn lose_device(&self) {
+        *self.lost.lock() = true;
+        self.changed.notify_all();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::thread;
+
+    use super::*;
+
+    #[test]
+    fn a_wait_ends_by_timeout_by_signal_or_by_loss() {
+        let (monitor, signal) = (Monitor::default(), Signal::default());
+        assert!(!monitor.wait(Some(Duration::from_millis(1)), || signal.is_set()).unwrap());
+        thread::scope(|scope| {
+            let forever = scope.spawn(|| monitor.wait(None, || false));
+            let patient = scope.spawn(|| monitor.wait(Some(Duration::MAX), || signal.is_set()));
+            monitor.set(&signal);
+            assert!(patient.join().unwrap().unwrap());
+            monitor.lose_device();
+            assert!(matches!(forever.join().unwrap(), Err(Error::DeviceLost)));
+        });
+    }
+}
