@@ -19,9 +19,7 @@ pub enum Error {
     #[error("cannot start a thread: {0}")]
     NoThread(String),
     /// The driver panicked, and has said where.
-    #[error(
-        "a command failed; if the Khronos validation layer finds no fault, this is a bug in Frisket"
-    )]
+    #[error("a command failed; if the Khronos validation layer finds no fault, this is a bug in Frisket")]
     Panicked,
     /// A shader could not be compiled.
     #[error(transparent)]

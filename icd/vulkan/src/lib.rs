@@ -1,1 +1,14 @@
-//! The Vulkan entry points of Frisket's driver.
+//! Frisket's Vulkan driver, as the Khronos loader sees it.
+//!
+//! Each Vulkan command is a function of the same name under `api/`, one topic a file. It only translates:
+//! it checks its arguments, and turns them into the safe types of `frisket-render`, which does the work.
+
+mod abi;
+mod api;
+mod dispatch;
+mod failure;
+mod handle;
+mod loader;
+mod x11;
+
+pub use loader::{vk_icdGetInstanceProcAddr, vk_icdNegotiateLoaderICDInterfaceVersion};

@@ -1,0 +1,131 @@
+//! Images, image views and samplers.
+
+use ash::vk;
+use frisket_render::{Image, ImageShape, ImageView, Sampler};
+
+use super::physical_device::formats;
+use super::{Allocator, create, destroy, memory};
+use crate::dispatch::{EntryPoints, entry_points};
+use crate::failure::{Failure, attempt, guard, require};
+use crate::handle::{Handle, handles};
+
+pub const CORE: EntryPoints = entry_points![
+    vkCreateImage,
+    vkDestroyImage = destroy,
+    vkGetImageMemoryRequirements,
+    vkGetImageSparseMemoryRequirements,
+    vkGetImageSubresourceLayout,
+    vkBindImageMemory,
+    vkCreateImageView,
+    vkDestroyImageView = destroy,
+    vkCreateSampler,
+    vkDestroySampler = destroy,
+];
+
+handles!(vk::Image => Image, vk::ImageView => ImageView, vk::Sampler => Sampler);
+
+unsafe extern "system" fn vkCreateImage(
+    _: vk::Device,
+    info: *const vk::ImageCreateInfo,
+    _: Allocator,
+    image: *mut vk::Image,
+) -> vk::Result {
+    create(image, || new_image(&*info))
+}
+
+/// An image without memory, if the device supports its kind and size.
+pub(super) fn new_image(info: &vk::ImageCreateInfo) -> Result<Image, Failure> {
+    let vk::ImageCreateInfo { format, image_type: ty, tiling, usage, flags, extent, samples, .. } = *info;
+    let shape = ImageShape {
+        format,
+        extent,
+        levels: info.mip_levels,
+        layers: info.array_layers,
+        samples: samples.as_raw(),
+    };
+    let kind = vk::PhysicalDeviceImageFormatInfo2 { format, ty, tiling, usage, flags, ..Default::default() };
+    let within = |limits: &vk::ImageFormatProperties| {
+        let sizes = [
+            (extent.width, limits.max_extent.width),
+            (extent.height, limits.max_extent.height),
+            (extent.depth, limits.max_extent.depth),
+            (shape.levels, limits.max_mip_levels),
+            (shape.layers, limits.max_array_layers),
+        ];
+        limits.sample_counts.contains(samples) && sizes.iter().all(|&(size, max)| (1..=max).contains(&size))
+    };
+    let Some(limits) = formats::image_properties(&kind).filter(within) else {
+        let cause = format!(
+            "{shape:?} with {tiling:?} tiling and usage {usage:?} is not supported; \
+             vkGetPhysicalDeviceImageFormatProperties says what is"
+        );
+        return Err(Failure::new(vk::Result::ERROR_FORMAT_NOT_SUPPORTED, cause));
+    };
+    let image = Image::new(shape)?;
+    match image.size() {
+        size if size as u64 > limits.max_resource_size => {
+            Err(frisket_render::Error::OutOfMemory { size }.into())
+        }
+        _ => Ok(image),
+    }
+}
+
+unsafe extern "system" fn vkGetImageMemoryRequirements(
+    _: vk::Device,
+    image: vk::Image,
+    out: *mut vk::MemoryRequirements,
+) {
+    guard(|| out.write(memory::requirements(image.get().size())));
+}
+
+/// No image is sparse.
+unsafe extern "system" fn vkGetImageSparseMemoryRequirements(
+    _: vk::Device,
+    _: vk::Image,
+    count: *mut u32,
+    _: *mut vk::SparseImageMemoryRequirements,
+) {
+    count.write(0);
+}
+
+unsafe extern "system" fn vkGetImageSubresourceLayout(
+    _: vk::Device,
+    image: vk::Image,
+    subresource: *const vk::ImageSubresource,
+    out: *mut vk::SubresourceLayout,
+) {
+    guard(|| out.write(image.get().layout(*subresource).unwrap_or_default()));
+}
+
+unsafe extern "system" fn vkBindImageMemory(
+    _: vk::Device,
+    image: vk::Image,
+    memory: vk::DeviceMemory,
+    offset: vk::DeviceSize,
+) -> vk::Result {
+    attempt(|| {
+        let (image, memory, offset) = (image.get(), memory.get(), offset as usize);
+        require(memory.contains(offset, image.size()), "None-10737", "the image does not fit in the memory")
+            .map_err(|violation| violation.fail("vkBindImageMemory"))?;
+        image.bind(memory.slice(offset, image.size()));
+        Ok(())
+    })
+}
+
+unsafe extern "system" fn vkCreateImageView(
+    _: vk::Device,
+    info: *const vk::ImageViewCreateInfo,
+    _: Allocator,
+    view: *mut vk::ImageView,
+) -> vk::Result {
+    create(view, || Ok(ImageView::new((*info).image.get(), &*info)))
+}
+
+unsafe extern "system" fn vkCreateSampler(
+    _: vk::Device,
+    info: *const vk::SamplerCreateInfo,
+    _: Allocator,
+    sampler: *mut vk::Sampler,
+) -> vk::Result {
+    create(sampler, || Ok(Sampler::new(&*info)))
+}

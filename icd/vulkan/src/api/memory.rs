@@ -1,0 +1,87 @@
+//! Device memory. There is one type: ordinary memory of the host, always mapped and always coherent.
+
+use std::ffi::c_void;
+
+use ash::vk::{self, MemoryPropertyFlags as Property};
+use frisket_render::{Error, Memory};
+
+use super::{Allocator, create, destroy};
+use crate::dispatch::{EntryPoints, entry_points};
+use crate::failure::{attempt, guard};
+use crate::handle::{Handle, handles};
+
+pub const CORE: EntryPoints = entry_points![
+    vkAllocateMemory,
+    vkFreeMemory = destroy,
+    vkMapMemory,
+    vkUnmapMemory,
+    vkFlushMappedMemoryRanges = already_coherent,
+    vkInvalidateMappedMemoryRanges = already_coherent,
+    vkGetDeviceMemoryCommitment,
+];
+
+handles!(vk::DeviceMemory => Memory);
+
+/// Resources start on a cache line, so that threads that work on different ones do not share any.
+const ALIGNMENT: u64 = 64;
+
+fn heap_size() -> u64 {
+    // SAFETY: `sysconf` only returns a number.
+    let [pages, page_size] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    pages as u64 * page_size as u64
+}
+
+pub(super) fn properties() -> vk::PhysicalDeviceMemoryProperties {
+    let property_flags =
+        Property::DEVICE_LOCAL | Property::HOST_VISIBLE | Property::HOST_COHERENT | Property::HOST_CACHED;
+    vk::PhysicalDeviceMemoryProperties::default()
+        .memory_heaps(&[vk::MemoryHeap { size: heap_size(), flags: vk::MemoryHeapFlags::DEVICE_LOCAL }])
+        .memory_types(&[vk::MemoryType { property_flags, heap_index: 0 }])
+}
+
+pub(super) fn requirements(size: usize) -> vk::MemoryRequirements {
+    vk::MemoryRequirements { size: size as u64, alignment: ALIGNMENT, memory_type_bits: 1 }
+}
+
+/// Fails for more than the heap holds, which a system that overcommits would grant.
+pub(super) fn check_size(size: u64) -> Result<usize, Error> {
+    if size > heap_size() { Err(Error::OutOfMemory { size: size as usize }) } else { Ok(size as usize) }
+}
+
+unsafe extern "system" fn vkAllocateMemory(
+    _: vk::Device,
+    info: *const vk::MemoryAllocateInfo,
+    _: Allocator,
+    memory: *mut vk::DeviceMemory,
+) -> vk::Result {
+    create(memory, || Ok(Memory::allocate(check_size((*info).allocation_size)?)?))
+}
+
+unsafe extern "system" fn vkMapMemory(
+    _: vk::Device,
+    memory: vk::DeviceMemory,
+    offset: vk::DeviceSize,
+    size: vk::DeviceSize,
+    _: vk::MemoryMapFlags,
+    data: *mut *mut c_void,
+) -> vk::Result {
+    attempt(|| {
+        data.write(memory.get().slice(offset as usize, size as usize).as_ptr().cast());
+        Ok(())
+    })
+}
+
+extern "system" fn vkUnmapMemory(_: vk::Device, _: vk::DeviceMemory) {}
+
+extern "system" fn already_coherent(_: vk::Device, _: u32, _: *const vk::MappedMemoryRange) -> vk::Result {
+    vk::Result::SUCCESS
+}
+
+unsafe extern "system" fn vkGetDeviceMemoryCommitment(
+    _: vk::Device,
+    memory: vk::DeviceMemory,
+    bytes: *mut vk::DeviceSize,
+) {
+    guard(|| bytes.write(memory.get().size() as u64));
+}

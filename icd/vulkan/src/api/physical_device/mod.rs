@@ -1,0 +1,227 @@
+//! The physical device: what it is, and what it can do.
+
+pub(super) mod features;
+pub(super) mod formats;
+mod limits;
+
+use std::ffi::c_char;
+use std::ptr;
+
+use ash::vk;
+use frisket_driver::Config;
+
+pub(super) use self::limits::LIMITS;
+use super::device::vkCreateDevice;
+use super::instance::{enumerate_extensions, vkEnumerateInstanceLayerProperties};
+use super::memory;
+use crate::abi::{enumerate, find_in_chain, fixed_string};
+use crate::dispatch::{DEVICE_EXTENSIONS, EntryPoints, entry_points};
+use crate::failure::{attempt, guard};
+use crate::handle::{Dispatchable, Handle, handles};
+
+pub const CORE: EntryPoints = entry_points![
+    vkCreateDevice,
+    vkEnumerateDeviceExtensionProperties,
+    vkEnumerateDeviceLayerProperties,
+    vkGetPhysicalDeviceFeatures,
+    vkGetPhysicalDeviceFormatProperties,
+    vkGetPhysicalDeviceImageFormatProperties,
+    vkGetPhysicalDeviceMemoryProperties,
+    vkGetPhysicalDeviceProperties,
+    vkGetPhysicalDeviceQueueFamilyProperties,
+    vkGetPhysicalDeviceSparseImageFormatProperties,
+];
+
+pub const PROPERTIES_2: EntryPoints = entry_points![
+    vkGetPhysicalDeviceFeatures2,
+    vkGetPhysicalDeviceFormatProperties2,
+    vkGetPhysicalDeviceImageFormatProperties2,
+    vkGetPhysicalDeviceMemoryProperties2,
+    vkGetPhysicalDeviceProperties2,
+    vkGetPhysicalDeviceQueueFamilyProperties2,
+    vkGetPhysicalDeviceSparseImageFormatProperties2,
+];
+
+handles!(vk::PhysicalDevice => Dispatchable<Config>);
+
+/// Frisket has no registered vendor or device ID.
+pub(super) const UNREGISTERED_ID: u32 = 0;
+/// Pipeline caches hold no data, so this never has to change.
+pub(super) const PIPELINE_CACHE_UUID: [u8; vk::UUID_SIZE] = *b"Frisket, no data";
+
+const QUEUE_FAMILY: vk::QueueFamilyProperties = vk::QueueFamilyProperties {
+    queue_flags: vk::QueueFlags::from_raw(
+        vk::QueueFlags::GRAPHICS.as_raw()
+            | vk::QueueFlags::COMPUTE.as_raw()
+            | vk::QueueFlags::TRANSFER.as_raw(),
+    ),
+    queue_count: 1,
+    timestamp_valid_bits: u64::BITS,
+    min_image_transfer_granularity: vk::Extent3D { width: 1, height: 1, depth: 1 },
+};
+
+fn properties(config: &Config) -> vk::PhysicalDeviceProperties {
+    let [major, minor, patch] =
+        [env!("CARGO_PKG_VERSION_MAJOR"), env!("CARGO_PKG_VERSION_MINOR"), env!("CARGO_PKG_VERSION_PATCH")]
+            .map(|number| number.parse().unwrap_or(0));
+    vk::PhysicalDeviceProperties {
+        api_version: vk::make_api_version(0, 1, 0, vk::HEADER_VERSION),
+        driver_version: vk::make_api_version(0, major, minor, patch),
+        vendor_id: UNREGISTERED_ID,
+        device_id: UNREGISTERED_ID,
+        device_type: vk::PhysicalDeviceType::CPU,
+        device_name: fixed_string(format!("Frisket ({})", config.device).as_bytes()),
+        pipeline_cache_uuid: PIPELINE_CACHE_UUID,
+        limits: LIMITS,
+        sparse_properties: vk::PhysicalDeviceSparseProperties::default(),
+    }
+}
+
+unsafe extern "system" fn vkEnumerateDeviceExtensionProperties(
+    _: vk::PhysicalDevice,
+    layer: *const c_char,
+    count: *mut u32,
+    properties: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    enumerate_extensions(DEVICE_EXTENSIONS, layer, count, properties)
+}
+
+unsafe extern "system" fn vkEnumerateDeviceLayerProperties(
+    _: vk::PhysicalDevice,
+    count: *mut u32,
+    properties: *mut vk::LayerProperties,
+) -> vk::Result {
+    vkEnumerateInstanceLayerProperties(count, properties)
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceProperties(
+    device: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceProperties,
+) {
+    guard(|| out.write(properties(device.get())));
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceProperties2(
+    device: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceProperties2,
+) {
+    vkGetPhysicalDeviceProperties(device, &raw mut (*out).properties);
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceFeatures(
+    _: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceFeatures,
+) {
+    guard(|| out.write(features::supported()));
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceFeatures2(
+    device: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceFeatures2,
+) {
+    vkGetPhysicalDeviceFeatures(device, &raw mut (*out).features);
+    if let Some(features) =
+        find_in_chain::<vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT>((*out).p_next).as_mut()
+    {
+        features.extended_dynamic_state = vk::TRUE;
+    }
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceMemoryProperties(
+    _: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceMemoryProperties,
+) {
+    guard(|| out.write(memory::properties()));
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceMemoryProperties2(
+    device: vk::PhysicalDevice,
+    out: *mut vk::PhysicalDeviceMemoryProperties2,
+) {
+    vkGetPhysicalDeviceMemoryProperties(device, &raw mut (*out).memory_properties);
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceQueueFamilyProperties(
+    _: vk::PhysicalDevice,
+    count: *mut u32,
+    out: *mut vk::QueueFamilyProperties,
+) {
+    guard(|| _ = enumerate(&[QUEUE_FAMILY], count, out));
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceQueueFamilyProperties2(
+    device: vk::PhysicalDevice,
+    count: *mut u32,
+    out: *mut vk::QueueFamilyProperties2,
+) {
+    // With one family, the size of the array's elements does not matter.
+    let first = if out.is_null() { ptr::null_mut() } else { &raw mut (*out).queue_family_properties };
+    vkGetPhysicalDeviceQueueFamilyProperties(device, count, first);
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceFormatProperties(
+    _: vk::PhysicalDevice,
+    format: vk::Format,
+    out: *mut vk::FormatProperties,
+) {
+    guard(|| out.write(formats::properties(format)));
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceFormatProperties2(
+    device: vk::PhysicalDevice,
+    format: vk::Format,
+    out: *mut vk::FormatProperties2,
+) {
+    vkGetPhysicalDeviceFormatProperties(device, format, &raw mut (*out).format_properties);
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceImageFormatProperties(
+    _: vk::PhysicalDevice,
+    format: vk::Format,
+    ty: vk::ImageType,
+    tiling: vk::ImageTiling,
+    usage: vk::ImageUsageFlags,
+    flags: vk::ImageCreateFlags,
+    out: *mut vk::ImageFormatProperties,
+) -> vk::Result {
+    attempt(|| {
+        let info =
+            vk::PhysicalDeviceImageFormatInfo2 { format, ty, tiling, usage, flags, ..Default::default() };
+        let properties = formats::image_properties(&info);
+        out.write(properties.unwrap_or_default());
+        properties.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into())
+    })
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceImageFormatProperties2(
+    device: vk::PhysicalDevice,
+    info: *const vk::PhysicalDeviceImageFormatInfo2,
+    out: *mut vk::ImageFormatProperties2,
+) -> vk::Result {
+    let vk::PhysicalDeviceImageFormatInfo2 { format, ty, tiling, usage, flags, .. } = *info;
+    let out = &raw mut (*out).image_format_properties;
+    vkGetPhysicalDeviceImageFormatProperties(device, format, ty, tiling, usage, flags, out)
+}
+
+/// No format can be sparse.
+unsafe extern "system" fn vkGetPhysicalDeviceSparseImageFormatProperties(
+    _: vk::PhysicalDevice,
+    _: vk::Format,
+    _: vk::ImageType,
+    _: vk::SampleCountFlags,
+    _: vk::ImageUsageFlags,
+    _: vk::ImageTiling,
+    count: *mut u32,
+    _: *mut vk::SparseImageFormatProperties,
+) {
+    count.write(0);
+}
+
+unsafe extern "system" fn vkGetPhysicalDeviceSparseImageFormatProperties2(
+    _: vk::PhysicalDevice,
+    _: *const vk::PhysicalDeviceSparseImageFormatInfo2,
+    count: *mut u32,
+    _: *mut vk::SparseImageFormatProperties2,
+) {
+    count.write(0);
+}
