@@ -25,6 +25,16 @@ pub enum Error {
     Backend(String),
 }
 
+impl Error {
+    /// Names the instruction at fault, unless the text already does.
+    pub(crate) fn at(self, op: rspirv::spirv::Op) -> Self {
+        match self {
+            Self::Malformed(why) if !why.contains("`Op") => Self::Malformed(format!("in `Op{op:?}`, {why}")),
+            other => other,
+        }
+    }
+}
+
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 pub(crate) fn malformed(why: impl Into<String>) -> Error {

@@ -128,6 +128,10 @@ impl Lowering<'_> {
 
     /// Lowers any instruction that may stand in the body of a block.
     fn instruction(&mut self, instruction: &Instruction) -> Result<()> {
+        self.lower_by_op(instruction).map_err(|error| error.at(instruction.op))
+    }
+
+    fn lower_by_op(&mut self, instruction: &Instruction) -> Result<()> {
         self.spend(1 + instruction.operands.len())?;
         match instruction.op {
             Op::FunctionCall => self.call(instruction),
