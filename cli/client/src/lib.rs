@@ -1,0 +1,22 @@
+//! The boilerplate of a Vulkan 1.0 program that draws off screen. It knows nothing of Frisket and
+//! reaches any driver through the Khronos loader.
+//!
+//! Three habits keep it short: the [`Gpu`] owns every object until it is dropped, images stay in
+//! the `GENERAL` layout, and every submission is waited for. It sees to lifetimes and pointers.
+//! The rest of Vulkan's valid usage is the caller's, and [`Options::validate`] checks it.
+
+mod commands;
+mod descriptors;
+mod gpu;
+mod memory;
+mod pipeline;
+mod queries;
+mod target;
+mod validation;
+
+pub use commands::Commands;
+pub use descriptors::{Binding, DescriptorSet};
+pub use gpu::{Gpu, Options};
+pub use memory::{Buffer, Image, aspects_of};
+pub use pipeline::{OPAQUE, PipelineRecipe, blend};
+pub use target::{Ops, Pass, Target};

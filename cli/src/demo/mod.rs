@@ -1,0 +1,109 @@
+//! `frisket demo`: three classic uses of the stencil buffer, drawn by an ordinary Vulkan client.
+
+mod landscape;
+mod mesh;
+mod picture;
+mod portals;
+mod shadows;
+mod studio;
+mod winding;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use ash::vk;
+use frisket_client::{Gpu, Options};
+use frisket_driver::{Config, Report};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use tempfile::NamedTempFile;
+
+use self::studio::Studio;
+use crate::device::DeviceOption;
+use crate::loader;
+
+type Scene = fn(&Studio) -> Result<()>;
+
+const SCENES: [(&str, Scene); 3] =
+    [("shadows", shadows::draw), ("portals", portals::draw), ("winding", winding::draw)];
+
+/// Draws three scenes, each with its stencil buffer, and prints what they cost
+#[derive(clap::Args)]
+pub struct Demo {
+    /// Where the PNG files go
+    #[arg(long, value_name = "DIR", default_value = "frisket-demo")]
+    out: PathBuf,
+    #[command(flatten)]
+    device: DeviceOption,
+    /// Draws with another Vulkan driver, named by its JSON manifest, for comparison
+    #[arg(long, value_name = "MANIFEST", conflicts_with = "device")]
+    driver: Option<PathBuf>,
+}
+
+impl Demo {
+    pub fn execute(self) -> Result<ExitCode> {
+        let _manifest;
+        if let Some(manifest) = &self.driver {
+            ensure!(
+                manifest.is_file(),
+                "there is no manifest {}: look in /usr/share/vulkan/icd.d",
+                manifest.display()
+            );
+            loader::select(manifest);
+        } else {
+            _manifest = loader::select_frisket(&self.device.probe()?.0)?;
+        }
+        let report = NamedTempFile::new()?;
+        loader::set_variable(Config::REPORT_VARIABLE, report.path());
+        std::fs::create_dir_all(&self.out)
+            .with_context(|| format!("cannot create {}: name another with --out", self.out.display()))?;
+
+        let gpu = Gpu::open(Options::default())?;
+        let studio = Studio::new(&gpu)?;
+        for (number, (name, scene)) in (1..).zip(SCENES) {
+            let (started, path) = (Instant::now(), self.out.join(format!("{name}.png")));
+            let progress = spinner(format!("drawing {name} ({number} of {})", SCENES.len()))?;
+            Report::default().save(report.path())?;
+            scene(&studio)?;
+            let color = gpu.download(studio.target.color, vk::ImageAspectFlags::COLOR)?;
+            picture::save_color(&path, color.as_chunks().0)?;
+            let stencil = gpu.download(studio.target.depth_stencil, vk::ImageAspectFlags::STENCIL)?;
+            picture::save_stencil(&self.out.join(format!("{name}-stencil.png")), &stencil)?;
+            drop(progress);
+            writeln!(
+                std::io::stdout(),
+                "{}",
+                summary(&path, &Report::load(report.path())?, started.elapsed())
+            )?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// Shows that work goes on, until it is dropped. A log gets one plain line instead.
+fn spinner(task: String) -> Result<ProgressBar> {
+    const TICK: Duration = Duration::from_millis(100);
+    let style = ProgressStyle::with_template("{spinner} {msg}, {elapsed}")?;
+    let spinner = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+    if spinner.is_hidden() {
+        eprintln!("{task}");
+    }
+    spinner.set_message(task);
+    spinner.enable_steady_tick(TICK);
+    Ok(spinner)
+}
+
+fn summary(path: &Path, report: &Report, elapsed: Duration) -> String {
+    let (path, seconds) = (path.display(), elapsed.as_secs_f32());
+    // Another driver counts nothing.
+    if report.cycles == 0 {
+        return format!("{path}  {seconds:.1} s");
+    }
+    let Report { cycles, samples_tested, .. } = *report;
+    let rate = samples_tested as f64 / cycles as f64;
+    format!(
+        "{path}  {cycles:>8} cycles  {samples_tested:>9} samples  {rate:>5.2} samples per clock  {seconds:.1} s"
+    )
+}

@@ -1,0 +1,34 @@
+//! The `frisket` command: parses the command line and hands it to one module for each subcommand.
+
+mod demo;
+mod device;
+mod info;
+mod loader;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Draws Vulkan programs through Frisket, a stencil and depth unit for FPGAs
+#[derive(Parser)]
+#[command(name = "frisket", version)]
+enum Command {
+    Demo(demo::Demo),
+    Run(run::Run),
+    Info(info::Info),
+}
+
+/// Runs the command with this process's arguments. Call it before any thread starts: it may change
+/// the environment.
+pub fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Demo(demo) => demo.execute(),
+        Command::Run(run) => run.execute(),
+        Command::Info(info) => info.execute(),
+    };
+    result.unwrap_or_else(|error| {
+        eprintln!("frisket: {error:#}");
+        ExitCode::FAILURE
+    })
+}
