@@ -1,1 +1,0 @@
-//! Vulkan programs that test Frisket's driver.

@@ -1,0 +1,16 @@
+//! Frisket as Vulkan programs see it, through the Khronos loader.
+
+mod harness;
+mod model;
+
+mod cases;
+mod command;
+mod demo;
+mod misuse;
+mod random;
+mod registers;
+mod shading;
+mod sloped;
+mod swapchain;
+mod tools;
+mod transfers;
