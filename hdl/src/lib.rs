@@ -30,6 +30,7 @@ mod packer;
 pub mod parts;
 mod registers;
 mod sequencer;
+mod shell;
 mod slices;
 pub mod stage;
 mod step;
@@ -38,6 +39,7 @@ pub mod walker;
 
 pub use crate::core::{Core, Core1, Core4, Core16};
 pub use design::{Design, Port};
+pub use shell::AxiShell;
 
 /// What every kernel's file needs.
 mod prelude {

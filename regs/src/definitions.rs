@@ -84,6 +84,19 @@ macro_rules! definitions {
                     /// The command stream stood still for so long that a bank access gave up.
                     access_timeout: bool = 1,
                 }
+                /// What the AXI shell is doing. After an error it starts no burst, and a stop clears the error.
+                ShellStatus(u32) {
+                    /// The DMA runs, or has been stopped and still waits for the bus's answers.
+                    active: bool = 1,
+                    /// Every command has been carried out, and every reply beat is in the ring.
+                    idle: bool = 1,
+                    /// The bus answered a read of the command ring with an error.
+                    read_error: bool = 1,
+                    /// The bus answered a write to the reply ring with an error.
+                    write_error: bool = 1,
+                    /// `COMMAND.TAIL` or `REPLY.HEAD` was moved to where it cannot be.
+                    bad_index: bool = 1,
+                }
                 /// The first beat of a packet. `edges` edge beats follow, then `length` data beats.
                 Header(u128) {
                     /// What the packet does.

@@ -12,6 +12,7 @@ mod format;
 mod layout;
 mod map;
 mod reference;
+pub mod shell;
 
 pub use format::{Aspects, Format};
 pub use layout::{Field, Layout};

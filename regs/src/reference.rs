@@ -1,5 +1,6 @@
 //! Writes the register reference.
 
+use crate::shell::ShellRegister;
 use crate::{
     Access, Counter, DepthRegister, ENUMERATIONS, Format, IDENTITY, LAYOUTS, Layout, Register,
     StencilRegister, TILE_SIZE, VERSION,
@@ -16,16 +17,18 @@ Registers are 32 bits wide, and are read and written whole. A reset sets the ban
 zero. Counters have 48 bits: read the counter, then `COUNTER_HIGH`.
 ";
 
+const SHELL_INTRODUCTION: &str = "\
+## Registers of the AXI shell
+
+[PCIe](pcie.md) says how to use them. Heads and tails count beats since the DMA started, modulo 2^16.
+";
+
 /// The text of `docs/registers.md`.
 pub fn reference() -> String {
-    let registers = Register::all().map(|register| {
-        let access = match register.access() {
-            Access::Read => "read",
-            Access::Write => "write",
-            Access::ReadWrite => "read, write",
-        };
-        format!("`{:#05x}` | `{register}` | {access} | {}", register.address(), meaning(register))
-    });
+    let registers = Register::all()
+        .map(|register| row(register.address(), register, register.access(), meaning(register)));
+    let shell_registers = ShellRegister::ALL
+        .map(|register| row(register.address(), register, register.access(), register.meaning()));
     let formats = Format::ALL.map(|format| {
         let stencil_bits = if format.aspects().stencil { 8 } else { 0 };
         format!("{} | {format:?} | {} | {stencil_bits}", format as u32, format.depth_bits())
@@ -38,6 +41,8 @@ pub fn reference() -> String {
     [
         INTRODUCTION.to_owned(),
         table("Address | Name | Access | Holds", registers),
+        SHELL_INTRODUCTION.to_owned(),
+        table("Address | Name | Access | Holds", shell_registers),
         "## Formats\n".to_owned(),
         table("Value | Format | Depth bits | Stencil bits", formats),
         "## Enums\n".to_owned(),
@@ -48,6 +53,15 @@ pub fn reference() -> String {
     .chain(LAYOUTS.iter().map(section))
     .collect::<Vec<_>>()
     .join("\n")
+}
+
+fn row(address: u16, name: impl std::fmt::Display, access: Access, meaning: String) -> String {
+    let access = match access {
+        Access::Read => "read",
+        Access::Write => "write",
+        Access::ReadWrite => "read, write",
+    };
+    format!("`{address:#05x}` | `{name}` | {access} | {meaning}")
 }
 
 fn table(heading: &str, rows: impl IntoIterator<Item = String>) -> String {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
-use frisket_hdl::{Core1, Core4, Core16, Design};
+use frisket_hdl::{AxiShell, Core1, Core4, Core16, Design};
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
@@ -26,14 +26,17 @@ fn build() -> io::Result<()> {
     compiler.define("VL_TIME_CONTEXT", None);
 
     // Designs in one module of bindings have the same ports.
-    let modules = [(
-        "core",
-        vec![
-            Design::new(Core16::default(), "core16"),
-            Design::new(Core4::default(), "core4"),
-            Design::new(Core1::default(), "core1"),
-        ],
-    )];
+    let modules = [
+        (
+            "core",
+            vec![
+                Design::new(Core16::default(), "core16"),
+                Design::new(Core4::default(), "core4"),
+                Design::new(Core1::default(), "core1"),
+            ],
+        ),
+        ("shell", vec![Design::new(AxiShell::default(), "shell16")]),
+    ];
     for (module, designs) in modules {
         for design in &designs {
             compiler.file(verilate(design, &out.join(&design.name))?);

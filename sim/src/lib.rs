@@ -4,6 +4,7 @@
 //! stalls, and [`core::Pins`] is the same model for a bench that drives each pin itself.
 
 mod model;
+pub mod shell;
 mod simulator;
 
 pub use model::Model;
