@@ -6,7 +6,7 @@ use std::{env, fmt};
 
 use frisket_sim::Lanes;
 
-use crate::{Error, Result};
+use crate::{Error, PciAddress, Result};
 
 /// A unit, and the link that reaches it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ use crate::{Error, Result};
 pub enum DeviceName {
     /// `sim`, or `sim:LANES`: the RTL under Verilator, in this process.
     Sim(Lanes),
+    /// `vfio:PCI-ADDRESS`: a card that is bound to vfio-pci.
+    Vfio(PciAddress),
 }
 
 impl DeviceName {
@@ -33,6 +35,9 @@ impl FromStr for DeviceName {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
+        if let Some(address) = name.strip_prefix("vfio:") {
+            return address.parse().map(Self::Vfio);
+        }
         match name {
             "sim" | "sim:16" => Ok(Self::Sim(Lanes::Sixteen)),
             "sim:4" => Ok(Self::Sim(Lanes::Four)),
@@ -40,7 +45,7 @@ impl FromStr for DeviceName {
             _ => Err(Error::BadSetting {
                 setting: "device",
                 value: name.to_owned(),
-                choices: "sim, or sim:4 or sim:1 for fewer lanes",
+                choices: "sim, or sim:4 or sim:1 for fewer lanes, or vfio:PCI-ADDRESS",
             }),
         }
     }
@@ -51,6 +56,7 @@ impl fmt::Display for DeviceName {
         match self {
             Self::Sim(Lanes::Sixteen) => write!(formatter, "sim"),
             Self::Sim(lanes) => write!(formatter, "sim:{}", *lanes as u32),
+            Self::Vfio(address) => write!(formatter, "vfio:{address}"),
         }
     }
 }
@@ -134,7 +140,7 @@ mod tests {
 
     #[test]
     fn device_names_print_as_they_parse() {
-        for name in ["sim", "sim:4", "sim:1"] {
+        for name in ["sim", "sim:4", "sim:1", "vfio:0000:01:00.0"] {
             assert_eq!(name.parse::<DeviceName>().unwrap().to_string(), name);
         }
     }

@@ -38,7 +38,10 @@ pub struct Device {
 impl Device {
     /// Opens the unit, checks that this driver knows it, and resets it.
     pub fn open(config: &Config) -> Result<Self> {
-        let mut link = link::open(config)?;
+        Self::over(link::open(config)?, config.writes)
+    }
+
+    pub(crate) fn over(mut link: Box<dyn Link>, writes: Writes) -> Result<Self> {
         let mut inbox = VecDeque::new();
         let mut read = |register| link.read(register, &mut inbox);
         let identity = read(Register::Identity)?;
@@ -51,14 +54,7 @@ impl Device {
         }
         let info =
             Info { identity, version, lanes: read(Register::Lanes)?, tile_size: read(Register::TileSize)? };
-        let mut device = Self {
-            link,
-            writes: config.writes,
-            info,
-            inbox,
-            reported: Vec::new(),
-            traffic: Report::default(),
-        };
+        let mut device = Self { link, writes, info, inbox, reported: Vec::new(), traffic: Report::default() };
         device.reset()?;
         Ok(device)
     }

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use frisket_regs::{Errors, Register};
 
+use crate::{CardProblem, PciAddress, ShellFault};
+
 /// The result of a driver call.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -53,6 +55,17 @@ pub enum Error {
     /// The unit takes no commands and gives no replies.
     #[error("the unit stopped answering: reset it, and check the link")]
     Silent,
+    /// A PCI card could not be opened.
+    #[error("cannot open vfio:{address}: {problem}")]
+    Card {
+        /// Where it was looked for.
+        address: PciAddress,
+        /// What is in the way.
+        problem: CardProblem,
+    },
+    /// A card, or the bus to it, failed.
+    #[error(transparent)]
+    Shell(#[from] ShellFault),
 }
 
 fn names(errors: Errors) -> String {

@@ -22,7 +22,7 @@
 //! # Ok::<(), Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod batch;
 mod config;
@@ -44,6 +44,7 @@ pub use frisket_regs::{
     Aspects, BLOCK_SAMPLES, BLOCK_SIZE, CompareOp, Counter, DepthRegister, Faces, Format, Register,
     StencilOp, StencilRegister, TILE_SIZE,
 };
+pub use link::{CardProblem, PciAddress, ShellFault};
 pub use planes::Sample;
 pub use raster::{Coverage, GUARD_BAND, SUBPIXEL_BITS, Triangle, Vertex};
 pub use rect::Rect;

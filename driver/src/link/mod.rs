@@ -1,12 +1,16 @@
 //! The ways to reach a unit.
 
+mod rings;
 mod sim;
+mod vfio;
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use frisket_regs::{Beat, Register};
 
+pub use self::rings::ShellFault;
+pub use self::vfio::{CardProblem, PciAddress};
 use crate::{Config, DeviceName, Result};
 
 /// A unit's register port and its two streams.
@@ -33,5 +37,6 @@ pub(crate) trait Link: Send {
 pub(crate) fn open(config: &Config) -> Result<Box<dyn Link>> {
     match config.device {
         DeviceName::Sim(lanes) => Ok(Box::new(sim::SimLink::open(lanes, config.bus_log.as_deref())?)),
+        DeviceName::Vfio(address) => Ok(Box::new(rings::RingLink::new(vfio::Card::open(address)?)?)),
     }
 }
