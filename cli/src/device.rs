@@ -5,7 +5,7 @@ use frisket_driver::{Config, Device, DeviceName, Info};
 
 #[derive(clap::Args)]
 pub struct DeviceOption {
-    /// The unit: sim, or sim:4 or sim:1 for fewer lanes [default: $FRISKET_DEVICE, or sim]
+    /// The unit: sim, or sim:4 or sim:1 for fewer lanes, or vfio:PCI-ADDRESS [default: $FRISKET_DEVICE, or sim]
     #[arg(long, value_name = "D")]
     device: Option<DeviceName>,
 }

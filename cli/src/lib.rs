@@ -5,6 +5,7 @@ mod device;
 mod info;
 mod loader;
 mod run;
+mod serve;
 
 use std::process::ExitCode;
 
@@ -17,6 +18,7 @@ enum Command {
     Demo(demo::Demo),
     Run(run::Run),
     Info(info::Info),
+    Serve(serve::Serve),
 }
 
 /// Runs the command with this process's arguments. Call it before any thread starts: it may change
@@ -26,6 +28,7 @@ pub fn main() -> ExitCode {
         Command::Demo(demo) => demo.execute(),
         Command::Run(run) => run.execute(),
         Command::Info(info) => info.execute(),
+        Command::Serve(serve) => serve.execute(),
     };
     result.unwrap_or_else(|error| {
         eprintln!("frisket: {error:#}");

@@ -1,0 +1,25 @@
+//! `frisket serve`: the RTL under Verilator, as a device for another program.
+
+mod pci;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+/// Simulates a device for another program, until it is interrupted
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("server").required(true))]
+pub struct Serve {
+    /// Serves the AXI shell as a PCI card, on a socket for QEMU's vfio-user-pci device
+    #[arg(long, value_name = "SOCKET", group = "server")]
+    vfio_user: Option<PathBuf>,
+    #[command(flatten)]
+    card: pci::CardOptions,
+}
+
+impl Serve {
+    pub fn execute(self) -> Result<ExitCode> {
+        pci::serve(&self.vfio_user.expect("clap asks for one server"), self.card)
+    }
+}
