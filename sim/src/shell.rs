@@ -13,6 +13,8 @@ const SLAVE_ERROR: u8 = 0b10;
 /// Clocks without traffic after which a busy shell can only be waiting for the host or the bus. The core
 /// works through its queue and the shell's backlog in less.
 const PATIENCE: u32 = 2 * ACCESS_TIMEOUT_CLOCKS;
+/// Clocks that an event needs to take effect: `busy` rises after a doorbell, and `irq` after `busy` falls.
+const AFTERMATH: u32 = 16;
 
 /// The shell at its pins.
 pub type Pins = crate::Model<Inputs, Outputs>;
@@ -60,7 +62,7 @@ pub struct Bridge<H> {
     /// The data of each burst that waits for its address, and last that of the burst under way.
     write_data: VecDeque<Vec<u8>>,
     write_responses: VecDeque<u8>,
-    clocks_without_traffic: u32,
+    uneventful_clocks: u32,
 }
 
 impl<H: Host> Bridge<H> {
@@ -77,7 +79,7 @@ impl<H: Host> Bridge<H> {
             write_addresses: VecDeque::new(),
             write_data: VecDeque::from([Vec::new()]),
             write_responses: VecDeque::new(),
-            clocks_without_traffic: 0,
+            uneventful_clocks: 0,
         }
     }
 
@@ -97,8 +99,8 @@ impl<H: Host> Bridge<H> {
 
     /// Whether more clocks could change anything before the next register access.
     pub fn has_work(&self) -> bool {
-        let has_traffic = !self.read_beats.is_empty() || !self.write_responses.is_empty();
-        has_traffic || self.clocks_without_traffic < if self.pins.outputs().busy { PATIENCE } else { 16 }
+        let has_answers = !self.read_beats.is_empty() || !self.write_responses.is_empty();
+        has_answers || self.uneventful_clocks < if self.pins.outputs().busy { PATIENCE } else { AFTERMATH }
     }
 
     /// Runs a clock, and gives what its edge saw.
@@ -113,8 +115,8 @@ impl<H: Host> Bridge<H> {
         self.pins.tick();
 
         let has_traffic = seen.m_axi_arvalid || seen.m_axi_wvalid || seen.s_axil_bvalid;
-        self.clocks_without_traffic =
-            if has_traffic { 0 } else { self.clocks_without_traffic.saturating_add(1) };
+        let is_event = has_traffic || seen.busy != self.pins.outputs().busy;
+        self.uneventful_clocks = if is_event { 0 } else { self.uneventful_clocks.saturating_add(1) };
         self.serve_reads(&seen);
         self.serve_writes(&seen);
         if self.pins.outputs().irq && !seen.irq {

@@ -130,7 +130,12 @@ impl Port for Card {
                 bridge.host.time_outs += 1;
                 return false;
             }
-            bridge.tick();
+            // As in `frisket serve`, the clock stands still while there is no work.
+            if bridge.has_work() {
+                bridge.tick();
+            } else {
+                std::thread::sleep(deadline.saturating_duration_since(Instant::now()));
+            }
         }
         true
     }
