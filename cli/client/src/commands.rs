@@ -53,10 +53,19 @@ impl Commands<'_> {
     /// Begins, calls `body` and ends. A secondary buffer names the target whose passes it continues.
     pub fn record(&self, inside: Option<&Target>, body: impl FnOnce() -> Result<()>) -> Result<()> {
         use vk::CommandBufferUsageFlags as Usage;
-        let inheritance;
+        let (mut inheritance, mut formats, color_format);
         let mut info = vk::CommandBufferBeginInfo::default();
         if let Some(target) = inside {
             inheritance = vk::CommandBufferInheritanceInfo::default().render_pass(target.compatible_pass);
+            if let Some([depth, stencil]) = target.dynamic_formats() {
+                color_format = [target.color.format];
+                formats = vk::CommandBufferInheritanceRenderingInfo::default()
+                    .color_attachment_formats(&color_format)
+                    .depth_attachment_format(depth)
+                    .stencil_attachment_format(stencil)
+                    .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+                inheritance = inheritance.push_next(&mut formats);
+            }
             info = info
                 .flags(Usage::RENDER_PASS_CONTINUE | Usage::SIMULTANEOUS_USE)
                 .inheritance_info(&inheritance);
@@ -76,10 +85,26 @@ impl Commands<'_> {
         // What the validation layer has found fault with may crash a driver.
         self.gpu.finish()?;
         let submit = vk::SubmitInfo::default().command_buffers(std::slice::from_ref(&self.handle));
-        // SAFETY: `Gpu` is not `Sync`, so no other thread uses the queue.
+        let queue = self.gpu.lock_queue();
+        // SAFETY: no other thread uses the queue.
         unsafe { self.gpu.device.queue_submit(self.gpu.queue, &[submit], vk::Fence::null()) }
             .context("the device failed")?;
+        drop(queue);
         self.gpu.finish()
+    }
+
+    /// Records conditional rendering around what `body` records, on a word that holds `value`.
+    pub fn only_if(&self, value: u32, inverted: bool, body: impl FnOnce() -> Result<()>) -> Result<()> {
+        let word = self.gpu.buffer_for(vk::BufferUsageFlags::CONDITIONAL_RENDERING_EXT, &[value])?;
+        let flags = if inverted { vk::ConditionalRenderingFlagsEXT::INVERTED } else { Default::default() };
+        let info = vk::ConditionalRenderingBeginInfoEXT::default().buffer(word.handle).flags(flags);
+        let functions = self.gpu.conditions.fp();
+        // SAFETY: the `Gpu` keeps the buffer alive.
+        unsafe { (functions.cmd_begin_conditional_rendering_ext)(self.handle, &info) };
+        body()?;
+        // SAFETY: conditional rendering is active.
+        unsafe { (functions.cmd_end_conditional_rendering_ext)(self.handle) };
+        Ok(())
     }
 
     /// Lets all later commands, and the host, see all earlier writes.
@@ -152,6 +177,11 @@ impl Commands<'_> {
             indices: u32, instances: u32, first_index: u32, vertex_offset: i32, first_instance: u32);
         begin_render_pass => cmd_begin_render_pass(
             info: &vk::RenderPassBeginInfo, contents: vk::SubpassContents);
+        begin_rendering => cmd_begin_rendering(info: &vk::RenderingInfo);
+        end_rendering => cmd_end_rendering();
+        set_stencil_op_by_core_name => cmd_set_stencil_op(
+            faces: vk::StencilFaceFlags, fail: vk::StencilOp, pass: vk::StencilOp, depth_fail: vk::StencilOp,
+            compare: vk::CompareOp);
         end_render_pass => cmd_end_render_pass();
         execute_commands => cmd_execute_commands(secondaries: &[vk::CommandBuffer]);
         clear_attachments => cmd_clear_attachments(values: &[vk::ClearAttachment], rects: &[vk::ClearRect]);
@@ -189,6 +219,8 @@ impl Commands<'_> {
         set_depth_write_enable => cmd_set_depth_write_enable(enable: bool);
         set_depth_compare_op => cmd_set_depth_compare_op(compare: vk::CompareOp);
         set_depth_bounds_test_enable => cmd_set_depth_bounds_test_enable(enable: bool);
+        set_viewport_with_count => cmd_set_viewport_with_count(viewports: &[vk::Viewport]);
+        set_scissor_with_count => cmd_set_scissor_with_count(scissors: &[vk::Rect2D]);
         set_cull_mode => cmd_set_cull_mode(mode: vk::CullModeFlags);
         set_front_face => cmd_set_front_face(winding: vk::FrontFace);
     }

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::ffi::CStr;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 use ash::{ext, khr, vk};
@@ -17,9 +18,13 @@ pub struct Options<'a> {
     pub validate: bool,
     /// Enables swapchains on headless surfaces.
     pub headless_swapchains: bool,
+    /// Asks for Vulkan 1.3 in place of 1.0, with dynamic and conditional rendering.
+    pub vulkan_1_3: bool,
+    /// Enables shader objects, which need Vulkan 1.3.
+    pub shader_objects: bool,
 }
 
-type Destructor = Box<dyn FnOnce(&ash::Device)>;
+type Destructor = Box<dyn FnOnce(&ash::Device) + Send>;
 
 /// A device with `VK_KHR_maintenance1`, `VK_EXT_extended_dynamic_state` and a graphics queue.
 pub struct Gpu {
@@ -30,10 +35,21 @@ pub struct Gpu {
     /// The physical device behind it.
     pub physical: vk::PhysicalDevice,
     pub(crate) dynamic_state: ext::extended_dynamic_state::Device,
+    pub(crate) shader_objects: ext::shader_object::Device,
+    pub(crate) conditions: ext::conditional_rendering::Device,
     pub(crate) command_pool: vk::CommandPool,
     /// The layout of pipelines that have push constants but no descriptors.
     pub(crate) plain_layout: vk::PipelineLayout,
     destructors: RefCell<Vec<Destructor>>,
+    shared: Arc<Shared>,
+}
+
+/// What a [`Gpu`] has in common with its siblings.
+struct Shared {
+    device: ash::Device,
+    physical: vk::PhysicalDevice,
+    queue_family: u32,
+    queue_lock: Mutex<()>,
     instance: Instance,
 }
 
@@ -43,16 +59,28 @@ impl Gpu {
         let instance = Instance::new(options)?;
         let (physical, queue_family) = instance.find_device(options.device_name)?;
         let device = instance.create_device(physical, queue_family, options)?;
+        Self::on(Arc::new(Shared { device, physical, queue_family, queue_lock: Mutex::default(), instance }))
+    }
+
+    /// The same device and queue, with objects of its own, for another thread.
+    pub fn sibling(&self) -> Result<Self> {
+        Self::on(self.shared.clone())
+    }
+
+    fn on(shared: Arc<Shared>) -> Result<Self> {
+        let Shared { ref device, physical, queue_family, ref instance, .. } = *shared;
         let mut gpu = Self {
             // SAFETY: the device was made with one queue of this family.
             queue: unsafe { device.get_device_queue(queue_family, 0) },
-            dynamic_state: ext::extended_dynamic_state::Device::new(&instance.handle, &device),
+            dynamic_state: ext::extended_dynamic_state::Device::new(&instance.handle, device),
+            shader_objects: ext::shader_object::Device::new(&instance.handle, device),
+            conditions: ext::conditional_rendering::Device::new(&instance.handle, device),
             command_pool: vk::CommandPool::null(),
             plain_layout: vk::PipelineLayout::null(),
             destructors: RefCell::default(),
-            device,
+            device: device.clone(),
             physical,
-            instance,
+            shared,
         };
         let pool = vk::CommandPoolCreateInfo::default().queue_family_index(queue_family);
         gpu.command_pool =
@@ -63,19 +91,19 @@ impl Gpu {
 
     /// The loader and the instance, for the calls that this crate does not wrap.
     pub fn instance(&self) -> (&ash::Entry, &ash::Instance) {
-        (&self.instance.entry, &self.instance.handle)
+        (&self.shared.instance.entry, &self.shared.instance.handle)
     }
 
     /// Whether `format` can be a depth/stencil attachment.
     pub fn tests_against(&self, format: vk::Format) -> bool {
         // SAFETY: the physical device is this instance's.
         let properties =
-            unsafe { self.instance.handle.get_physical_device_format_properties(self.physical, format) };
+            unsafe { self.instance().1.get_physical_device_format_properties(self.physical, format) };
         properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)
     }
 
     /// Makes an object with a `vkCreate*` call, and keeps it until the device goes.
-    pub fn create<Info, Handle: Copy + 'static>(
+    pub fn create<Info, Handle: Copy + Send + 'static>(
         &self,
         info: &Info,
         create: unsafe fn(&ash::Device, &Info, Allocator) -> ash::prelude::VkResult<Handle>,
@@ -88,20 +116,30 @@ impl Gpu {
         Ok(handle)
     }
 
-    pub(crate) fn own<Handle: Copy + 'static>(
+    pub(crate) fn own<Handle: Copy + Send + 'static>(
         &self,
         handle: Handle,
         destroy: unsafe fn(&ash::Device, Handle, Allocator),
     ) {
         // SAFETY: this runs once, when the device is idle and about to go.
-        self.destructors.borrow_mut().push(Box::new(move |device| unsafe { destroy(device, handle, None) }));
+        self.at_the_end(move |device| unsafe { destroy(device, handle, None) });
+    }
+
+    pub(crate) fn at_the_end(&self, destructor: impl FnOnce(&ash::Device) + Send + 'static) {
+        self.destructors.borrow_mut().push(Box::new(destructor));
+    }
+
+    /// Keeps the siblings off the queue.
+    pub(crate) fn lock_queue(&self) -> MutexGuard<'_, ()> {
+        self.shared.queue_lock.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Waits for the queue, and fails if the validation layer has complained.
     pub fn finish(&self) -> Result<()> {
-        // SAFETY: `Gpu` is not `Sync`, so no other thread uses the queue.
+        let _queue = self.lock_queue();
+        // SAFETY: no other thread uses the queue.
         unsafe { self.device.queue_wait_idle(self.queue) }.context("the device failed")?;
-        self.instance.complaints.check()
+        self.shared.instance.complaints.check()
     }
 }
 
@@ -114,6 +152,11 @@ impl Drop for Gpu {
         for destructor in self.destructors.take().into_iter().rev() {
             destructor(&self.device);
         }
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
         // SAFETY: the device is idle, and its children are gone.
         unsafe { self.device.destroy_device(None) };
     }
@@ -145,7 +188,10 @@ impl Instance {
             extensions.extend([khr::surface::NAME, ext::headless_surface::NAME]);
         }
         let (layer_names, extension_names) = (pointers(&layers), pointers(&extensions));
+        let version = if options.vulkan_1_3 { vk::API_VERSION_1_3 } else { vk::API_VERSION_1_0 };
+        let application = vk::ApplicationInfo::default().api_version(version);
         let info = vk::InstanceCreateInfo::default()
+            .application_info(&application)
             .enabled_layer_names(&layer_names)
             .enabled_extension_names(&extension_names);
         // SAFETY: the names are static strings.
@@ -206,16 +252,28 @@ impl Instance {
         if options.headless_swapchains {
             extensions.push(khr::swapchain::NAME);
         }
+        extensions.extend(options.vulkan_1_3.then_some(ext::conditional_rendering::NAME));
+        extensions.extend(options.shader_objects.then_some(ext::shader_object::NAME));
         let extension_names = pointers(&extensions);
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
         let mut dynamic_state =
             vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT::default().extended_dynamic_state(true);
-        let info = vk::DeviceCreateInfo::default()
+        let mut rendering = vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true);
+        let mut conditions =
+            vk::PhysicalDeviceConditionalRenderingFeaturesEXT::default().conditional_rendering(true);
+        let mut objects = vk::PhysicalDeviceShaderObjectFeaturesEXT::default().shader_object(true);
+        let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_extension_names(&extension_names)
             .enabled_features(&features)
             .push_next(&mut dynamic_state);
+        if options.vulkan_1_3 {
+            info = info.push_next(&mut rendering).push_next(&mut conditions);
+        }
+        if options.shader_objects {
+            info = info.push_next(&mut objects);
+        }
         // SAFETY: the names are static strings, and the rest is borrowed by `info`.
         unsafe { self.handle.create_device(physical, &info, None) }
             .with_context(|| format!("cannot create a Vulkan device with {extensions:?}"))

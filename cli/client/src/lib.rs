@@ -1,4 +1,4 @@
-//! The boilerplate of a Vulkan 1.0 program that draws off screen. It knows nothing of Frisket and
+//! The boilerplate of a Vulkan program that draws off screen. It knows nothing of Frisket and
 //! reaches any driver through the Khronos loader.
 //!
 //! Three habits keep it short: the [`Gpu`] owns every object until it is dropped, images stay in
@@ -11,6 +11,7 @@ mod gpu;
 mod memory;
 mod pipeline;
 mod queries;
+mod shader_objects;
 mod target;
 mod validation;
 

@@ -72,12 +72,21 @@ impl Image {
 impl Gpu {
     /// Makes a buffer that holds `contents`.
     pub fn buffer<T: Pod>(&self, contents: &[T]) -> Result<Buffer> {
+        self.buffer_for(vk::BufferUsageFlags::empty(), contents)
+    }
+
+    pub(crate) fn buffer_for<T: Pod>(
+        &self,
+        extra_usage: vk::BufferUsageFlags,
+        contents: &[T],
+    ) -> Result<Buffer> {
         use vk::{BufferUsageFlags as Usage, MemoryPropertyFlags as Memory};
         let bytes: &[u8] = bytemuck::cast_slice(contents);
         let transfers = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let draws =
             Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
-        let info = vk::BufferCreateInfo::default().size(bytes.len() as u64).usage(transfers | draws);
+        let info =
+            vk::BufferCreateInfo::default().size(bytes.len() as u64).usage(transfers | draws | extra_usage);
         let handle = self.create(&info, Device::create_buffer, Device::destroy_buffer)?;
         // SAFETY: the buffer is new, and is bound once, to memory made to its requirements.
         let memory = unsafe {

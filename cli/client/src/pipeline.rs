@@ -1,4 +1,4 @@
-//! Graphics pipelines for triangle lists.
+//! Graphics pipelines.
 
 use std::io::Cursor;
 
@@ -16,7 +16,16 @@ pub(crate) const PUSH_CONSTANTS: vk::PushConstantRange = vk::PushConstantRange {
     size: 128,
 };
 
-const ATTRIBUTE_BYTES: u32 = size_of::<[f32; 4]>() as u32;
+/// Attributes are `vec4`s, side by side in binding 0.
+pub(crate) fn vertex_attribute(location: u32) -> vk::VertexInputAttributeDescription {
+    let offset = location * size_of::<[f32; 4]>() as u32;
+    vk::VertexInputAttributeDescription {
+        location,
+        binding: 0,
+        format: vk::Format::R32G32B32A32_SFLOAT,
+        offset,
+    }
+}
 
 /// Writes all channels, without blending.
 pub const OPAQUE: vk::PipelineColorBlendAttachmentState = vk::PipelineColorBlendAttachmentState {
@@ -51,6 +60,8 @@ pub struct PipelineRecipe<'a> {
     pub fragment_shader: Option<&'a [u8]>,
     /// How many `vec4`s make a vertex, side by side in binding 0.
     pub attributes: u32,
+    /// A list of triangles, unless this says otherwise.
+    pub topology: Option<vk::PrimitiveTopology>,
     /// The faces to cull.
     pub cull_mode: vk::CullModeFlags,
     /// The winding of front faces.
@@ -65,6 +76,12 @@ pub struct PipelineRecipe<'a> {
     pub descriptors: Option<DescriptorSet>,
 }
 
+impl PipelineRecipe<'_> {
+    pub(crate) fn topology(&self) -> vk::PrimitiveTopology {
+        self.topology.unwrap_or(vk::PrimitiveTopology::TRIANGLE_LIST)
+    }
+}
+
 impl Gpu {
     /// Makes a pipeline that draws into `target`.
     pub fn pipeline(&self, target: &Target, recipe: &PipelineRecipe) -> Result<vk::Pipeline> {
@@ -73,20 +90,13 @@ impl Gpu {
             stages.push(self.stage(vk::ShaderStageFlags::FRAGMENT, shader)?);
         }
         let binding = (recipe.attributes > 0).then(|| {
-            vk::VertexInputBindingDescription::default().stride(recipe.attributes * ATTRIBUTE_BYTES)
+            vk::VertexInputBindingDescription::default().stride(vertex_attribute(recipe.attributes).offset)
         });
-        let attribute = |location| vk::VertexInputAttributeDescription {
-            location,
-            binding: 0,
-            format: vk::Format::R32G32B32A32_SFLOAT,
-            offset: location * ATTRIBUTE_BYTES,
-        };
-        let attributes: Vec<_> = (0..recipe.attributes).map(attribute).collect();
+        let attributes: Vec<_> = (0..recipe.attributes).map(vertex_attribute).collect();
         let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
             .vertex_binding_descriptions(binding.as_slice())
             .vertex_attribute_descriptions(&attributes);
-        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
-            .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(recipe.topology());
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
             .cull_mode(recipe.cull_mode)
@@ -99,7 +109,7 @@ impl Gpu {
         let dynamic_states =
             [&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR], recipe.dynamic].concat();
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic_states);
-        let info = vk::GraphicsPipelineCreateInfo::default()
+        let mut info = vk::GraphicsPipelineCreateInfo::default()
             .stages(&stages)
             .vertex_input_state(&vertex_input)
             .input_assembly_state(&assembly)
@@ -111,6 +121,12 @@ impl Gpu {
             .dynamic_state(&dynamic)
             .layout(recipe.descriptors.map_or(self.plain_layout, |set| set.pipeline_layout))
             .render_pass(target.compatible_pass);
+        let color_format = [target.color.format];
+        let mut formats = vk::PipelineRenderingCreateInfo::default().color_attachment_formats(&color_format);
+        if let Some([depth, stencil]) = target.dynamic_formats() {
+            formats = formats.depth_attachment_format(depth).stencil_attachment_format(stencil);
+            info = info.push_next(&mut formats);
+        }
         // SAFETY: `info` borrows all that it points to.
         let created =
             unsafe { self.device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };

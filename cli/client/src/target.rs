@@ -3,7 +3,7 @@
 use anyhow::Result;
 use ash::{Device, vk};
 
-use crate::{Commands, Gpu, Image};
+use crate::{Commands, Gpu, Image, aspects_of};
 
 /// A framebuffer of two attachments.
 #[derive(Clone, Copy)]
@@ -15,6 +15,27 @@ pub struct Target {
     pub(crate) framebuffer: vk::Framebuffer,
     /// Stands for every pass over this target, since load and store ops do not affect compatibility.
     pub(crate) compatible_pass: vk::RenderPass,
+    views: [vk::ImageView; 2],
+    /// With dynamic rendering, the aspects of `depth_stencil` that are attached.
+    dynamic_aspects: Option<vk::ImageAspectFlags>,
+}
+
+impl Target {
+    /// The same images for dynamic rendering, with only those of `aspects` attached that there are.
+    #[must_use]
+    pub fn without_render_pass(self, aspects: vk::ImageAspectFlags) -> Self {
+        let dynamic_aspects = Some(aspects & aspects_of(self.depth_stencil.format));
+        Self { compatible_pass: vk::RenderPass::null(), dynamic_aspects, ..self }
+    }
+
+    /// With dynamic rendering, the formats of the depth and of the stencil attachment.
+    pub(crate) fn dynamic_formats(&self) -> Option<[vk::Format; 2]> {
+        let attached = self.dynamic_aspects?;
+        let format = |aspect| {
+            if attached.contains(aspect) { self.depth_stencil.format } else { vk::Format::UNDEFINED }
+        };
+        Some([vk::ImageAspectFlags::DEPTH, vk::ImageAspectFlags::STENCIL].map(format))
+    }
 }
 
 /// What a render pass does with one aspect at its start and at its end.
@@ -86,7 +107,7 @@ impl Gpu {
             .height(extent.height)
             .layers(1);
         let framebuffer = self.create(&info, Device::create_framebuffer, Device::destroy_framebuffer)?;
-        Ok(Target { color, depth_stencil, framebuffer, compatible_pass })
+        Ok(Target { color, depth_stencil, framebuffer, compatible_pass, views, dynamic_aspects: None })
     }
 
     fn render_pass(&self, color: Image, depth_stencil: Image, pass: &Pass) -> Result<vk::RenderPass> {
@@ -125,6 +146,34 @@ impl Commands<'_> {
             vk::ClearValue { color: vk::ClearColorValue { float32: pass.clear_color } },
             vk::ClearValue { depth_stencil: pass.clear_depth_stencil },
         ];
+        if let Some(formats) = target.dynamic_formats() {
+            let [color, depth, stencil] =
+                [(0, pass.color), (1, pass.depth), (1, pass.stencil)].map(|(index, ops)| {
+                    vk::RenderingAttachmentInfo::default()
+                        .image_view(target.views[index])
+                        .image_layout(vk::ImageLayout::GENERAL)
+                        .load_op(ops.load)
+                        .store_op(ops.store)
+                        .clear_value(clear_values[index])
+                });
+            let colors = [color];
+            let mut info =
+                vk::RenderingInfo::default().render_area(pass.area).layer_count(1).color_attachments(&colors);
+            if formats[0] != vk::Format::UNDEFINED {
+                info = info.depth_attachment(&depth);
+            }
+            if formats[1] != vk::Format::UNDEFINED {
+                info = info.stencil_attachment(&stencil);
+            }
+            if contents == vk::SubpassContents::SECONDARY_COMMAND_BUFFERS {
+                info = info.flags(vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS);
+            }
+            self.begin_rendering(&info);
+            body()?;
+            self.end_rendering();
+            self.barrier();
+            return Ok(());
+        }
         let info = vk::RenderPassBeginInfo::default()
             .render_pass(self.gpu.render_pass(target.color, target.depth_stencil, pass)?)
             .framebuffer(target.framebuffer)

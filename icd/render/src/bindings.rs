@@ -8,7 +8,7 @@ use frisket_shader::{
 };
 
 use crate::sampling::{Texture, swizzle};
-use crate::{Descriptor, DescriptorSet, ImageView, Plane, Texel};
+use crate::{Descriptor, DescriptorSet, DeviceAddress, ImageView, Plane, Position, Texel};
 
 /// The number of descriptor sets that can be bound.
 pub const MAX_DESCRIPTOR_SETS: usize = 8;
@@ -52,6 +52,10 @@ impl Resources for Bindings {
         buffer.map_or(BufferRange::EMPTY, |(memory, range)| memory.share(0, memory.size().min(*range)))
     }
 
+    fn with_addressed(&self, number: u32, access: &mut dyn FnMut(BufferRange)) {
+        DeviceAddress::with_buffer(number, |memory| access(memory.share(0, memory.size())));
+    }
+
     fn sample(&self, image: shader::Descriptor, sampler: shader::Descriptor, request: &Sample) -> Texels {
         let Some(texture) = self.texture(image, sampler) else { return Texels::default() };
         by_channel(array::from_fn(|lane| texture.sample(request, lane)))
@@ -71,10 +75,13 @@ impl Resources for Bindings {
     fn fetch(&self, image: shader::Descriptor, address: &TexelAddress) -> Texels {
         let Some(view) = self.view(image) else { return Texels::default() };
         by_channel(array::from_fn(|lane| {
-            let Some((Plane { format, memory, .. }, offset)) = locate(view, address, lane) else {
-                return [0; 4];
+            let Some(Plane { format, .. }) = view.levels.first() else { return [0; 4] };
+            let texel = match locate(view, address, lane) {
+                Some((plane, position, _)) if format.is_compressed() => plane.read(position),
+                Some((plane, _, offset)) => format.decode(format.read(&plane.memory, offset)),
+                None => format.decode(0),
             };
-            swizzle(view, format, format.decode(format.read(memory, offset)))
+            swizzle(view, format, texel)
         }))
     }
 
@@ -87,7 +94,7 @@ impl Resources for Bindings {
     ) {
         let Some(view) = self.view(image) else { return };
         for lane in (0..enabled.len()).filter(|&lane| enabled[lane]) {
-            if let Some((Plane { format, memory, .. }, offset)) = locate(view, address, lane) {
+            if let Some((Plane { format, memory, .. }, _, offset)) = locate(view, address, lane) {
                 format.write(memory, offset, format.encode(texels.map(|channel| channel[lane])));
             }
         }
@@ -100,7 +107,7 @@ impl Resources for Bindings {
         lane: usize,
     ) -> BufferRange<'_> {
         let texel = self.view(image).and_then(|view| locate(view, address, lane));
-        texel.map_or(BufferRange::EMPTY, |(plane, offset)| plane.memory.share(offset, plane.format.bytes))
+        texel.map_or(BufferRange::EMPTY, |(plane, _, offset)| plane.memory.share(offset, plane.format.bytes))
     }
 
     fn size(&self, image: shader::Descriptor, level: u32) -> ImageSize {
@@ -117,15 +124,19 @@ impl Resources for Bindings {
     }
 }
 
-/// The plane and the offset of one lane's texel, if it lies inside the view.
-fn locate<'a>(view: &'a ImageView, address: &TexelAddress, lane: usize) -> Option<(&'a Plane, usize)> {
+/// The plane, the position and the offset of one lane's texel, if it lies inside the view.
+fn locate<'a>(
+    view: &'a ImageView,
+    address: &TexelAddress,
+    lane: usize,
+) -> Option<(&'a Plane, Position, usize)> {
     // Negative numbers become large ones, which lie outside.
     let plane = view.levels.get(address.level[lane] as usize)?;
     let [x, y, z] = address.coordinates.map(|axis| axis[lane] as u32);
     let position = [x, y, z.wrapping_add(address.layer[lane] as u32)];
     let sample = address.sample[lane] as u32;
     let inside = sample < plane.samples && position.iter().zip(plane.size).all(|(&index, size)| index < size);
-    inside.then(|| (plane, plane.offset(position) + sample as usize * plane.format.bytes))
+    inside.then(|| (plane, position, plane.offset(position) + sample as usize * plane.format.bytes))
 }
 
 fn by_channel(lanes: PerLane<Texel>) -> Texels {

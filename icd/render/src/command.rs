@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use ash::vk;
+use frisket_shader::{Shader, Stage};
 
-use crate::{
-    ClearWords, DescriptorSet, Indices, Memory, Pipeline, Query, Signal, StateChange, Targets, Transfer,
-};
+use crate::{ClearWords, DescriptorSet, Indices, Memory, Query, Signal, StateChange, Targets, Transfer};
 
 /// One command of a primary or a secondary command buffer.
 #[derive(Clone, Debug)]
@@ -14,7 +13,7 @@ use crate::{
 pub enum Command {
     /// Any `vkCmdSet*` of graphics state.
     SetState(StateChange),
-    BindPipeline(Arc<Pipeline>),
+    BindShader(Stage, Option<Arc<Shader>>),
     /// The set is a snapshot, with its dynamic offsets applied.
     BindDescriptorSet {
         bind_point: vk::PipelineBindPoint,
@@ -22,6 +21,7 @@ pub enum Command {
         set: DescriptorSet,
     },
     PushConstants {
+        stages: vk::ShaderStageFlags,
         offset: usize,
         bytes: Vec<u8>,
     },
@@ -41,7 +41,17 @@ pub enum Command {
         value: ClearWords,
         rect: vk::ClearRect,
     },
-    Dispatch(Arguments<[u32; 3]>),
+    Dispatch {
+        base: [u32; 3],
+        groups: Arguments<[u32; 3]>,
+    },
+    /// Until `EndCondition`, draws, dispatches and attachment clears run only if the word in `memory` is not
+    /// zero, or with `inverted` only if it is.
+    BeginCondition {
+        memory: Memory,
+        inverted: bool,
+    },
+    EndCondition,
     Transfer(Transfer),
     /// Any barrier: all earlier work is in memory before later work starts.
     Barrier,
@@ -50,14 +60,16 @@ pub enum Command {
     WaitEvent(Arc<Signal>),
     ResetQuery(Arc<Query>),
     BeginQuery(Arc<Query>),
-    EndQuery,
-    WriteTimestamp(Arc<Query>),
+    /// The query, and those after it: with multiview each view takes one, though the first has the result.
+    EndQuery(Vec<Arc<Query>>),
+    /// The queries are as for `EndQuery`.
+    WriteTimestamp(Vec<Arc<Query>>),
     CopyQueryResult {
         query: Arc<Query>,
         target: Memory,
         flags: vk::QueryResultFlags,
     },
-    /// The commands of a secondary buffer.
+    /// The commands of a secondary buffer, or those that binding a pipeline stands for.
     Execute(Arc<[Command]>),
 }
 
@@ -66,16 +78,34 @@ pub enum Command {
 pub enum Arguments<T> {
     /// Known when the command is recorded.
     Direct(T),
-    /// Read from the start of this memory when the command runs.
-    Indirect(Memory),
+    /// Read from memory when the command runs.
+    Indirect {
+        /// Starts with the first of them.
+        memory: Memory,
+        /// The bytes from one to the next.
+        stride: usize,
+        /// How many there are.
+        count: u32,
+        /// Starts with a count that holds instead, if it is smaller.
+        limit: Option<Memory>,
+    },
 }
 
 impl<T: Copy> Arguments<T> {
-    /// The arguments, made by `from_words` if they are in memory.
-    pub(crate) fn resolve<Words: bytemuck::Pod>(&self, from_words: impl FnOnce(Words) -> T) -> T {
-        match self {
+    /// Each set of arguments, made by `from_words` if it is in memory.
+    pub(crate) fn resolve<Words: bytemuck::Pod>(
+        &self,
+        from_words: impl Fn(Words) -> T,
+    ) -> impl Iterator<Item = T> {
+        let count = match self {
+            Self::Direct(_) => 1,
+            Self::Indirect { count, limit, .. } => {
+                limit.as_ref().map_or(*count, |limit| limit.read::<u32>(0).min(*count))
+            }
+        };
+        (0..count as usize).map(move |index| match self {
             Self::Direct(arguments) => *arguments,
-            Self::Indirect(memory) => from_words(memory.read(0)),
-        }
+            Self::Indirect { memory, stride, .. } => from_words(memory.read(index * stride)),
+        })
     }
 }

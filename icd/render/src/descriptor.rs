@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use crate::{ImageView, Memory, Sampler};
+use crate::{Error, ImageView, Memory, Sampler};
 
 /// One binding of a [`SetLayout`].
 #[derive(Clone, Debug)]
@@ -13,10 +13,21 @@ pub struct SetBinding {
     pub number: u32,
     /// The type of its descriptors.
     pub kind: vk::DescriptorType,
-    /// The length of its array.
+    /// The length of its array, or the bytes of an inline uniform block.
     pub count: usize,
     /// A sampler for each element, or none.
     pub immutable_samplers: Vec<Sampler>,
+}
+
+impl SetBinding {
+    fn is_inline(&self) -> bool {
+        self.kind == vk::DescriptorType::INLINE_UNIFORM_BLOCK
+    }
+
+    /// An inline uniform block is one descriptor, of a buffer that the set owns.
+    fn descriptors(&self) -> usize {
+        if self.is_inline() { self.count.min(1) } else { self.count }
+    }
 }
 
 /// The bindings of a descriptor set, in the order of their numbers.
@@ -33,7 +44,7 @@ impl SetLayout {
         let mut end = 0;
         let place = |binding: SetBinding| {
             let first = end;
-            end += binding.count;
+            end += binding.descriptors();
             (binding, first)
         };
         Self { bindings: bindings.into_iter().map(place).collect() }
@@ -47,7 +58,7 @@ impl SetLayout {
     fn elements(&self) -> impl Iterator<Item = (&SetBinding, usize)> {
         self.bindings
             .iter()
-            .flat_map(|(binding, _)| (0..binding.count).map(move |element| (binding, element)))
+            .flat_map(|(binding, _)| (0..binding.descriptors()).map(move |element| (binding, element)))
     }
 }
 
@@ -71,12 +82,28 @@ pub struct DescriptorSet {
 
 impl DescriptorSet {
     /// A set that holds only its immutable samplers.
-    pub fn new(layout: Arc<SetLayout>) -> Self {
-        let descriptors = layout.elements().map(|(binding, element)| Descriptor {
-            sampler: binding.immutable_samplers.get(element).copied(),
-            ..Descriptor::default()
+    pub fn new(layout: Arc<SetLayout>) -> Result<Self, Error> {
+        let descriptors = layout.elements().map(|(binding, element)| {
+            let inline = binding.is_inline().then(|| Memory::allocate(binding.count)).transpose()?;
+            Ok(Descriptor {
+                buffer: inline.map(|memory| (memory, binding.count)),
+                view: None,
+                sampler: binding.immutable_samplers.get(element).copied(),
+            })
         });
-        Self { descriptors: descriptors.collect(), layout }
+        Ok(Self { descriptors: descriptors.collect::<Result<_, Error>>()?, layout })
+    }
+
+    /// If `binding` is an inline uniform block: each of its bytes from `offset` on, and then each byte of the
+    /// blocks that follow, as a place in their memory.
+    pub fn inline_bytes(&self, binding: u32, offset: u32) -> Option<impl Iterator<Item = (&Memory, usize)>> {
+        self.layout.find(binding).filter(|(binding, _)| binding.is_inline())?;
+        let blocks = self.descriptors_from(binding, 0).iter().map_while(|block| block.buffer.as_ref());
+        Some(
+            blocks
+                .flat_map(|(memory, size)| (0..*size).map(move |byte| (memory, byte)))
+                .skip(offset as usize),
+        )
     }
 
     /// Whether writes to a binding leave its samplers alone.
@@ -115,7 +142,7 @@ impl DescriptorSet {
 
     pub(crate) fn get(&self, binding: u32, element: u32) -> Option<&Descriptor> {
         let (binding, first) = self.layout.find(binding)?;
-        self.descriptors[*first..][..binding.count].get(element as usize)
+        self.descriptors[*first..][..binding.descriptors()].get(element as usize)
     }
 
     fn place(&self, binding: u32, element: u32) -> usize {

@@ -6,14 +6,11 @@ use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use ash::vk::{self, ImageAspectFlags as Aspect};
-use frisket_shader::Shader;
+use frisket_shader::{Shader, Stage};
 
-use crate::rendering::{Clear, ClearValue, Draw, Rendering, Step, VertexBuffers};
+use crate::rendering::{Clear, ClearValue, Draw, GraphicsShaders, Rendering, Step, VertexBuffers};
 use crate::units::Units;
-use crate::{
-    Attachment, Bindings, ClearWords, Command, Error, GraphicsShaders, GraphicsState, Indices, Load, Monitor,
-    Pipeline, Query, draw,
-};
+use crate::{Attachment, Bindings, ClearWords, Command, Error, GraphicsState, Indices, Monitor, Query, draw};
 
 /// Timestamps count nanoseconds from here.
 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -21,7 +18,8 @@ static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 /// What a primary command buffer has bound and set so far. Its secondary buffers carry on from there.
 #[derive(Default)]
 struct Bound {
-    shaders: Option<Arc<GraphicsShaders>>,
+    vertex_shader: Option<Arc<Shader>>,
+    fragment_shader: Option<Arc<Shader>>,
     state: Arc<GraphicsState>,
     graphics: Arc<Bindings>,
     vertex_buffers: Arc<VertexBuffers>,
@@ -29,6 +27,8 @@ struct Bound {
     query: Option<Arc<Query>>,
     compute_shader: Option<Arc<Shader>>,
     compute: Bindings,
+    /// Conditional rendering is active, and its condition is false.
+    skips: bool,
 }
 
 /// Runs one primary command buffer.
@@ -55,15 +55,13 @@ impl<'a> Executor<'a> {
         let bound = &mut self.bound;
         match command {
             Command::SetState(change) => Arc::make_mut(&mut bound.state).apply(change),
-            Command::BindPipeline(pipeline) => bound.bind_pipeline(pipeline),
+            Command::BindShader(Stage::Vertex, shader) => bound.vertex_shader.clone_from(shader),
+            Command::BindShader(Stage::Fragment, shader) => bound.fragment_shader.clone_from(shader),
+            Command::BindShader(Stage::Compute, shader) => bound.compute_shader.clone_from(shader),
             Command::BindDescriptorSet { bind_point, index, set } => {
                 bound.bindings(*bind_point).sets[*index] = Some(set.clone());
             }
-            Command::PushConstants { offset, bytes } => {
-                for bindings in [Arc::make_mut(&mut bound.graphics), &mut bound.compute] {
-                    bindings.push_constants[*offset..][..bytes.len()].copy_from_slice(bytes);
-                }
-            }
+            Command::PushConstants { stages, offset, bytes } => bound.push(*stages, *offset, bytes),
             Command::BindVertexBuffer { binding, memory } => {
                 Arc::make_mut(&mut bound.vertex_buffers)[*binding] = Some(memory.clone());
             }
@@ -72,33 +70,52 @@ impl<'a> Executor<'a> {
                 self.rendering = Some(Rendering { targets: (**targets).clone(), steps: Vec::new() });
             }
             Command::EndRendering => self.end_rendering()?,
-            Command::Draw(arguments) => self.draw(arguments.resolve(draw_from_words), None)?,
+            Command::BeginCondition { memory, inverted } => {
+                bound.skips = (memory.read::<u32>(0) != 0) == *inverted
+            }
+            Command::EndCondition => bound.skips = false,
+            Command::Draw(_)
+            | Command::DrawIndexed(_)
+            | Command::ClearAttachment { .. }
+            | Command::Dispatch { .. }
+                if bound.skips => {}
+            Command::Draw(arguments) => {
+                (0..)
+                    .zip(arguments.resolve(draw_from_words))
+                    .try_for_each(|(index, it)| self.draw(index, it, None))?;
+            }
             Command::DrawIndexed(arguments) => {
-                self.draw_indexed(arguments.resolve(indexed_draw_from_words))?
+                let draws = arguments.resolve(indexed_draw_from_words);
+                (0..).zip(draws).try_for_each(|(index, it)| self.draw_indexed(index, it))?;
             }
             Command::ClearAttachment { aspects, color_attachment, value, rect } => {
                 self.clear(*aspects, *color_attachment as usize, *value, rect)?;
             }
-            Command::Dispatch(groups) => {
+            Command::Dispatch { base, groups } => {
                 let shader =
                     bound.compute_shader.as_ref().ok_or(Error::Misuse("a dispatch has no pipeline"))?;
-                shader.dispatch(&bound.compute, [0; 3], groups.resolve(|words| words));
+                groups
+                    .resolve(|words| words)
+                    .for_each(|groups| shader.dispatch(&bound.compute, *base, groups));
             }
             Command::Transfer(transfer) => transfer.run(),
             Command::Barrier => self.flush()?,
             Command::SetEvent(event) => self.monitor.set(event),
             Command::ResetEvent(event) => event.clear(),
-            Command::WaitEvent(event) => self.monitor.wait(None, || event.is_set()).map(drop)?,
+            Command::WaitEvent(event) => {
+                self.flush()?;
+                self.monitor.wait(None, || event.is_set())?;
+            }
             Command::ResetQuery(query) => query.reset(),
             Command::BeginQuery(query) => bound.query = Some(query.clone()),
-            Command::EndQuery => {
-                self.ended_queries.extend(bound.query.take());
-                self.finish_queries();
+            Command::EndQuery(queries) => {
+                bound.query = None;
+                self.end_queries(queries);
             }
-            Command::WriteTimestamp(query) => {
+            Command::WriteTimestamp(queries) => {
                 self.flush()?;
-                query.add(EPOCH.elapsed().as_nanos() as u64);
-                self.monitor.set(&query.available);
+                queries[0].add(EPOCH.elapsed().as_nanos() as u64);
+                self.end_queries(queries);
             }
             Command::CopyQueryResult { query, target, flags } => {
                 query.report(*flags, |offset, bytes| target.write_from(offset, bytes));
@@ -115,6 +132,7 @@ impl<'a> Executor<'a> {
     fn end_rendering(&mut self) -> Result<(), Error> {
         if let Some(rendering) = self.rendering.take() {
             draw::render(&rendering, self.units)?;
+            rendering.targets.resolve();
         }
         self.finish_queries();
         Ok(())
@@ -124,11 +142,17 @@ impl<'a> Executor<'a> {
     fn flush(&mut self) -> Result<(), Error> {
         let Some(first_part) = &mut self.rendering else { return Ok(()) };
         let mut targets = first_part.targets.clone();
-        first_part.targets.attachments_mut().for_each(|attachment| attachment.store = true);
-        targets.attachments_mut().for_each(|attachment| attachment.load = Load::Keep);
+        first_part.targets.suspend();
+        targets.resume();
         self.end_rendering()?;
         self.rendering = Some(Rendering { targets, steps: Vec::new() });
         Ok(())
+    }
+
+    fn end_queries(&mut self, queries: &[Arc<Query>]) {
+        let views = self.rendering.as_ref().map_or(1, |rendering| rendering.targets.views().len());
+        self.ended_queries.extend(queries.iter().take(views).cloned());
+        self.finish_queries();
     }
 
     fn finish_queries(&mut self) {
@@ -137,10 +161,18 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn draw(&mut self, arguments: vk::DrawIndirectCommand, indices: Option<Indices>) -> Result<(), Error> {
+    fn draw(
+        &mut self,
+        index: u32,
+        arguments: vk::DrawIndirectCommand,
+        indices: Option<Indices>,
+    ) -> Result<(), Error> {
         let bound = &self.bound;
+        let vertex =
+            bound.vertex_shader.clone().ok_or(Error::Misuse("a draw has no pipeline or vertex shader"))?;
         let draw = Draw {
-            shaders: bound.shaders.clone().ok_or(Error::Misuse("a draw has no pipeline"))?,
+            shaders: GraphicsShaders { vertex, fragment: bound.fragment_shader.clone() },
+            index,
             state: bound.state.clone(),
             bindings: bound.graphics.clone(),
             vertex_buffers: bound.vertex_buffers.clone(),
@@ -153,7 +185,7 @@ impl<'a> Executor<'a> {
         Ok(())
     }
 
-    fn draw_indexed(&mut self, arguments: vk::DrawIndexedIndirectCommand) -> Result<(), Error> {
+    fn draw_indexed(&mut self, index: u32, arguments: vk::DrawIndexedIndirectCommand) -> Result<(), Error> {
         let indices =
             self.bound.indices.clone().ok_or(Error::Misuse("an indexed draw has no index buffer"))?;
         let vk::DrawIndexedIndirectCommand {
@@ -164,7 +196,7 @@ impl<'a> Executor<'a> {
             first_instance,
         } = arguments;
         let places = draw_from_words([index_count, instance_count, first_index, first_instance]);
-        self.draw(places, Some(Indices { vertex_offset, ..indices }))
+        self.draw(index, places, Some(Indices { vertex_offset, ..indices }))
     }
 
     /// An attachment or an aspect that the instance lacks is passed over, as Vulkan says.
@@ -197,14 +229,14 @@ impl<'a> Executor<'a> {
 }
 
 impl Bound {
-    fn bind_pipeline(&mut self, pipeline: &Pipeline) {
-        match pipeline {
-            Pipeline::Graphics { shaders, static_state } => {
-                self.shaders = Some(shaders.clone());
-                let state = Arc::make_mut(&mut self.state);
-                static_state.iter().for_each(|change| state.apply(change));
+    fn push(&mut self, stages: vk::ShaderStageFlags, offset: usize, bytes: &[u8]) {
+        for (its_stages, bind_point) in [
+            (vk::ShaderStageFlags::ALL_GRAPHICS, vk::PipelineBindPoint::GRAPHICS),
+            (vk::ShaderStageFlags::COMPUTE, vk::PipelineBindPoint::COMPUTE),
+        ] {
+            if stages.intersects(its_stages) {
+                self.bindings(bind_point).push_constants[offset..][..bytes.len()].copy_from_slice(bytes);
             }
-            Pipeline::Compute(shader) => self.compute_shader = Some(shader.clone()),
         }
     }
 

@@ -52,7 +52,7 @@ impl Image {
             for level in 0..shape.levels {
                 let [width, height, depth] = [width, height, depth].map(|n| n.unbounded_shr(level).max(1));
                 let size = [width, height, depth.saturating_mul(shape.layers)];
-                let factors = size.into_iter().chain([shape.samples]);
+                let factors = format.in_blocks(size).into_iter().chain([shape.samples]);
                 let bytes = factors.fold(format.bytes, |bytes, factor| bytes.saturating_mul(factor as usize));
                 let start = end.next_multiple_of(PLANE_ALIGNMENT);
                 end = start.saturating_add(bytes);
@@ -86,7 +86,7 @@ impl Image {
     /// Where one layer of one plane lies, for an application that maps the image.
     pub fn layout(&self, subresource: vk::ImageSubresource) -> Option<vk::SubresourceLayout> {
         let placement = self.select(subresource.aspect_mask, subresource.mip_level).next()?;
-        let [_, height, slices] = placement.size.map(u64::from);
+        let [_, height, slices] = placement.format.in_blocks(placement.size).map(u64::from);
         let bytes = placement.bytes.len() as u64;
         let layer_bytes = bytes / u64::from(self.shape.layers);
         Some(vk::SubresourceLayout {
@@ -109,17 +109,22 @@ impl Image {
         })
     }
 
-    /// A box of each plane that `layers` names.
+    /// Each plane that `layers` names, from `offset` to its far corner, with compressed blocks as texels.
     pub(crate) fn region(
         &self,
         layers: &vk::ImageSubresourceLayers,
         offset: vk::Offset3D,
-        extent: vk::Extent3D,
     ) -> impl Iterator<Item = Plane> {
         // An image has layers or depth, never both.
         let origin = [offset.x as u32, offset.y as u32, offset.z as u32 + layers.base_array_layer];
-        let size = [extent.width, extent.height, extent.depth.max(layers.layer_count)];
-        self.planes(layers.aspect_mask, layers.mip_level).map(move |plane| plane.crop(origin, size))
+        let origin = self.in_blocks(origin);
+        self.planes(layers.aspect_mask, layers.mip_level)
+            .map(move |plane| plane.blocks().crop(origin, [u32::MAX; 3]))
+    }
+
+    /// A size or a position in texels, counted in compressed blocks if the image has them.
+    pub(crate) fn in_blocks(&self, texels: [u32; 3]) -> [u32; 3] {
+        self.placements[0].format.in_blocks(texels)
     }
 
     /// The mip levels that a range names.
@@ -154,9 +159,10 @@ impl ImageView {
             _ => (range.base_array_layer, range.layer_count),
         };
         let color = Format::find(info.format).filter(|format| format.aspect == vk::ImageAspectFlags::COLOR);
-        let narrow = |plane: Plane| Plane {
-            format: color.unwrap_or(plane.format),
-            ..plane.crop([0, 0, first_slice], [u32::MAX, u32::MAX, slices])
+        let narrow = |plane: Plane| {
+            let format = color.unwrap_or(plane.format);
+            let plane = if format.is_compressed() { plane } else { plane.blocks() };
+            Plane { format, ..plane.crop([0, 0, first_slice], [u32::MAX, u32::MAX, slices]) }
         };
         let levels = image.levels(range).filter_map(|level| image.planes(range.aspect_mask, level).next());
         Self {

@@ -6,6 +6,7 @@
 
 #![deny(unsafe_code)]
 
+mod address;
 mod bindings;
 mod command;
 mod descriptor;
@@ -18,18 +19,19 @@ mod image;
 mod memory;
 mod message;
 mod meter;
-mod pipeline;
 mod plane;
 mod query;
 mod queue;
 mod render_pass;
 mod rendering;
 mod sampling;
+mod shader_cache;
 mod state;
 mod sync;
 mod transfer;
 mod units;
 
+pub use address::DeviceAddress;
 use bindings::Bindings;
 pub use bindings::{MAX_DESCRIPTOR_SETS, MAX_PUSH_CONSTANT_BYTES};
 pub use command::{Arguments, Command};
@@ -40,17 +42,18 @@ pub use image::{Image, ImageShape, ImageView};
 pub use memory::Memory;
 pub use message::message;
 pub use meter::Meter;
-pub use pipeline::{GraphicsShaders, Pipeline, ShaderCache};
 pub use plane::{Plane, Position};
 pub use query::Query;
-pub use queue::Queue;
+pub use queue::{Queue, Submission};
 pub use render_pass::{ActivePass, Framebuffer, RenderPass, Subpass};
-pub use rendering::{Attachment, Indices, Load, Targets};
+pub use rendering::{Attachment, Indices, Load, Ops, Resolve, Targets};
 use rendering::{Clear, ClearValue, Draw, Rendering, Step};
 pub use sampling::{MAX_LOD_BIAS, Sampler};
+pub use shader_cache::ShaderCache;
 pub use state::{
-    DepthBias, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, StateChange, StencilOps, VertexAttribute,
+    DepthBias, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, MAX_WIDTH, StateChange, StencilOps,
+    VertexAttribute,
 };
 use state::{DepthStencilState, GraphicsState, StencilFace};
-pub use sync::{Monitor, Signal};
+pub use sync::{Monitor, Signal, Timeline};
 pub use transfer::Transfer;

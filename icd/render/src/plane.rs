@@ -1,7 +1,5 @@
 //! A plane: the texels of one aspect of one mip level, as they lie in memory.
 
-use std::ops::Range;
-
 use ash::vk;
 
 use crate::{Format, Memory, Packed, Texel};
@@ -29,8 +27,9 @@ pub struct Plane {
 impl Plane {
     /// A plane without padding.
     pub fn packed(memory: Memory, format: &'static Format, size: [u32; 3], samples: u32) -> Self {
-        let row_pitch = size[0] as usize * samples as usize * format.bytes;
-        Self { memory, format, size, samples, row_pitch, slice_pitch: row_pitch * size[1] as usize }
+        let [columns, rows, _] = format.in_blocks(size);
+        let row_pitch = columns as usize * samples as usize * format.bytes;
+        Self { memory, format, size, samples, row_pitch, slice_pitch: row_pitch * rows as usize }
     }
 
     /// The size of all the samples of one pixel.
@@ -39,7 +38,7 @@ impl Plane {
         self.format.bytes * self.samples as usize
     }
 
-    /// Where in `memory` a pixel starts.
+    /// Where in `memory` a pixel, or a compressed block, starts.
     #[inline]
     pub fn offset(&self, [x, y, slice]: Position) -> usize {
         slice as usize * self.slice_pitch + y as usize * self.row_pitch + x as usize * self.pixel_bytes()
@@ -48,6 +47,11 @@ impl Plane {
     /// The values of a pixel's first sample.
     #[inline]
     pub fn read(&self, position: Position) -> Texel {
+        if let Some(compression) = self.format.compression {
+            let [x, y, slice] = position;
+            let offset = self.offset([x / Format::BLOCK_SIDE, y / Format::BLOCK_SIDE, slice]);
+            return self.format.decompress(compression, self.format.read(&self.memory, offset), x, y);
+        }
         self.format.decode(self.format.read(&self.memory, self.offset(position)))
     }
 
@@ -66,10 +70,23 @@ impl Plane {
         }
     }
 
-    /// A rectangle of some slices.
-    pub fn crop_rect(&self, rect: vk::Rect2D, slices: Range<u32>) -> Self {
-        let origin = [rect.offset.x as u32, rect.offset.y as u32, slices.start];
-        self.crop(origin, [rect.extent.width, rect.extent.height, slices.len() as u32])
+    /// A rectangle of one slice.
+    pub fn crop_rect(&self, rect: vk::Rect2D, slice: u32) -> Self {
+        self.crop(
+            [rect.offset.x as u32, rect.offset.y as u32, slice],
+            [rect.extent.width, rect.extent.height, 1],
+        )
+    }
+
+    /// The same bytes, with each compressed block as one texel.
+    pub fn blocks(self) -> Self {
+        let format = match (self.format.is_compressed(), self.format.bytes) {
+            (false, _) => return self,
+            (true, 8) => vk::Format::R32G32_UINT,
+            (true, _) => vk::Format::R32G32B32A32_UINT,
+        };
+        let format = Format::find(format).expect("the table has the integer formats");
+        Self { format, size: self.format.in_blocks(self.size), ..self }
     }
 
     /// Sets every sample.

@@ -19,7 +19,8 @@ impl Query {
         self.count.fetch_add(count, Ordering::Relaxed);
     }
 
-    pub(crate) fn reset(&self) {
+    /// Makes it zero and unavailable.
+    pub fn reset(&self) {
         self.available.clear();
         self.count.store(0, Ordering::Relaxed);
     }

@@ -1,6 +1,6 @@
 //! The queue: a thread that runs submissions one after the other.
 //!
-//! That order is all that a binary semaphore asks for, so the renderer has none.
+//! That order is all that a binary semaphore asks for, so the renderer has only timeline semaphores.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
@@ -12,11 +12,19 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::execute::Executor;
 use crate::units::Units;
-use crate::{Command, Error, Meter, Monitor, Signal, message};
+use crate::{Command, Error, Meter, Monitor, Signal, Timeline, message};
 
-struct Submission {
-    command_buffers: Vec<Arc<[Command]>>,
-    fence: Option<Arc<Signal>>,
+/// Work for the queue. Its parts happen in the order of the fields.
+#[derive(Debug, Default)]
+pub struct Submission {
+    /// The values that semaphores have to reach.
+    pub waits: Vec<(Arc<Timeline>, u64)>,
+    /// The commands of each primary buffer.
+    pub command_buffers: Vec<Arc<[Command]>>,
+    /// The values that semaphores are raised to.
+    pub signals: Vec<(Arc<Timeline>, u64)>,
+    /// The fence that is set.
+    pub fence: Option<Arc<Signal>>,
 }
 
 /// A queue, with the units and the threads that work for it.
@@ -49,20 +57,16 @@ impl Queue {
         Ok(Self { monitor, meter, submissions, thread: Some(thread) })
     }
 
-    /// Runs command buffers after all earlier ones, and then sets `fence`. Returns at once.
-    pub fn submit(
-        &self,
-        command_buffers: Vec<Arc<[Command]>>,
-        fence: Option<Arc<Signal>>,
-    ) -> Result<(), Error> {
+    /// Runs a submission after all earlier ones. Returns at once.
+    pub fn submit(&self, submission: Submission) -> Result<(), Error> {
         self.monitor.check()?;
-        self.submissions.send(Some(Submission { command_buffers, fence })).map_err(|_| Error::DeviceLost)
+        self.submissions.send(Some(submission)).map_err(|_| Error::DeviceLost)
     }
 
     /// Waits until all that has been submitted has run.
     pub fn wait_idle(&self) -> Result<(), Error> {
         let fence = Arc::<Signal>::default();
-        self.submit(Vec::new(), Some(fence.clone()))?;
+        self.submit(Submission { fence: Some(fence.clone()), ..Submission::default() })?;
         self.monitor.wait(None, || fence.is_set()).map(drop)
     }
 }
@@ -84,10 +88,16 @@ struct Worker {
 }
 
 impl Worker {
-    fn serve(&self, Submission { command_buffers, fence }: Submission) {
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| self.run(&command_buffers)));
+    fn serve(&self, Submission { waits, command_buffers, signals, fence }: Submission) {
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+            self.monitor.wait(None, || waits.iter().all(|(timeline, value)| timeline.value() >= *value))?;
+            self.run(&command_buffers)
+        }));
         match outcome.unwrap_or(Err(Error::Panicked)) {
-            Ok(()) => fence.iter().for_each(|fence| self.monitor.set(fence)),
+            Ok(()) => {
+                signals.iter().for_each(|(timeline, value)| self.monitor.advance(timeline, *value));
+                fence.iter().for_each(|fence| self.monitor.set(fence));
+            }
             Err(Error::DeviceLost) => {}
             Err(cause) => {
                 message(format_args!("the device is lost: {cause}"));
@@ -97,7 +107,6 @@ impl Worker {
     }
 
     fn run(&self, command_buffers: &[Arc<[Command]>]) -> Result<(), Error> {
-        self.monitor.check()?;
         if command_buffers.is_empty() {
             return Ok(());
         }
@@ -122,7 +131,9 @@ mod tests {
 
     fn queue_with(commands: impl Into<Arc<[Command]>>, fence: Option<Arc<Signal>>) -> Queue {
         let queue = Queue::open(&Config::default()).unwrap();
-        queue.submit(vec![commands.into()], fence).unwrap();
+        queue
+            .submit(Submission { command_buffers: vec![commands.into()], fence, ..Submission::default() })
+            .unwrap();
         queue
     }
 
@@ -150,11 +161,11 @@ mod tests {
     #[test]
     fn an_error_or_a_panic_loses_the_device() {
         let (short, long) = (Memory::allocate(1).unwrap(), Memory::allocate(2).unwrap());
-        let without_pipeline = Command::Dispatch(Arguments::Direct([1; 3]));
+        let without_pipeline = Command::Dispatch { base: [0; 3], groups: Arguments::Direct([1; 3]) };
         for command in [without_pipeline, Command::Transfer(Transfer::CopyBytes(short, long))] {
             let queue = queue_with([command], None);
             assert!(matches!(queue.wait_idle(), Err(Error::DeviceLost)));
-            assert!(matches!(queue.submit(Vec::new(), None), Err(Error::DeviceLost)));
+            assert!(matches!(queue.submit(Submission::default()), Err(Error::DeviceLost)));
         }
     }
 }

@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
+use frisket_shader::Shader;
 
 use crate::state::MAX_VERTEX_BINDINGS;
-use crate::{Bindings, GraphicsShaders, GraphicsState, Memory, Packed, Plane, Query};
+use crate::{Bindings, ClearWords, GraphicsState, ImageView, Memory, Packed, Plane, Query, Transfer};
 
 /// What the render area of an attachment holds at the start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,44 @@ pub struct Attachment {
     pub load: Load,
     /// Whether the render area must be in memory at the end.
     pub store: bool,
+    /// Where it is resolved to at the end.
+    pub resolve: Option<Resolve>,
+}
+
+/// What happens to one aspect of an attachment at the start and at the end.
+#[derive(Clone, Copy, Debug)]
+pub struct Ops {
+    /// At the start.
+    pub load: vk::AttachmentLoadOp,
+    /// At the end.
+    pub store: vk::AttachmentStoreOp,
+}
+
+impl Attachment {
+    /// One aspect of a view, if its image has that aspect. Ops of `NONE` keep what is in memory.
+    pub fn new(view: &ImageView, aspect: vk::ImageAspectFlags, ops: Ops, clear: ClearWords) -> Option<Self> {
+        let plane = view.attachment(aspect)?.clone();
+        let load = match ops.load {
+            vk::AttachmentLoadOp::CLEAR => Load::Clear(plane.format.encode_clear(clear)),
+            vk::AttachmentLoadOp::DONT_CARE => Load::DontCare,
+            _ => Load::Keep,
+        };
+        Some(Self { plane, load, store: ops.store != vk::AttachmentStoreOp::DONT_CARE, resolve: None })
+    }
+}
+
+/// The plane that gets one value for each pixel of a multisampled attachment.
+#[derive(Clone, Debug)]
+pub struct Resolve {
+    target: Plane,
+    mode: vk::ResolveModeFlags,
+}
+
+impl Resolve {
+    /// `None` if there is no mode, or the view's image lacks the aspect.
+    pub fn new(view: &ImageView, aspect: vk::ImageAspectFlags, mode: vk::ResolveModeFlags) -> Option<Self> {
+        Some(Self { target: view.attachment(aspect).filter(|_| !mode.is_empty())?.clone(), mode })
+    }
 }
 
 /// Where a render pass instance draws.
@@ -35,8 +74,10 @@ pub struct Attachment {
 pub struct Targets {
     /// The pixels that may change. They lie inside every attachment.
     pub area: vk::Rect2D,
-    /// The number of layers that load and store ops apply to.
+    /// The number of layers, unless there is a view mask.
     pub layers: u32,
+    /// With multiview, a bit for each layer that every draw is repeated in. Otherwise 0.
+    pub view_mask: u32,
     /// One entry for each fragment shader output location.
     pub colors: Vec<Option<Attachment>>,
     /// Without it, the depth and depth bounds tests always pass.
@@ -47,7 +88,51 @@ pub struct Targets {
 
 impl Targets {
     /// Every attachment, colours first.
-    pub fn attachments_mut(&mut self) -> impl Iterator<Item = &mut Attachment> {
+    pub(crate) fn attachments(&self) -> impl Iterator<Item = &Attachment> {
+        self.colors.iter().chain([&self.depth, &self.stencil]).flatten()
+    }
+
+    /// The samples in a pixel, if there is an attachment to say.
+    pub(crate) fn samples(&self) -> Option<u32> {
+        self.attachments().next().map(|attachment| attachment.plane.samples)
+    }
+
+    pub(crate) fn has_layer(&self, layer: u32) -> bool {
+        if self.view_mask == 0 { layer < self.layers } else { self.view_mask.unbounded_shr(layer) & 1 == 1 }
+    }
+
+    /// The layers that are drawn to.
+    pub(crate) fn active_layers(&self) -> impl Iterator<Item = u32> {
+        (0..self.layers.max(u32::BITS)).filter(|&layer| self.has_layer(layer))
+    }
+
+    /// Each view that a draw is repeated for, or without multiview one `None`.
+    pub(crate) fn views(&self) -> Vec<Option<u32>> {
+        if self.view_mask == 0 { vec![None] } else { self.active_layers().map(Some).collect() }
+    }
+
+    /// Carries out the resolves, once all has been drawn.
+    pub(crate) fn resolve(&self) {
+        for Attachment { plane, resolve, .. } in self.attachments() {
+            let Some(Resolve { target, mode }) = resolve else { continue };
+            for layer in self.active_layers() {
+                let [source, target] = [plane, target].map(|plane| plane.crop_rect(self.area, layer));
+                Transfer::Resolve(source, target, *mode).run();
+            }
+        }
+    }
+
+    /// Makes this the first part of a render pass instance, which leaves everything in memory.
+    pub fn suspend(&mut self) {
+        self.attachments_mut().for_each(|attachment| (attachment.store, attachment.resolve) = (true, None));
+    }
+
+    /// Makes this a later part of a render pass instance, which carries on from memory.
+    pub fn resume(&mut self) {
+        self.attachments_mut().for_each(|attachment| attachment.load = Load::Keep);
+    }
+
+    fn attachments_mut(&mut self) -> impl Iterator<Item = &mut Attachment> {
         self.colors.iter_mut().chain([&mut self.depth, &mut self.stencil]).flatten()
     }
 }
@@ -103,11 +188,20 @@ pub enum ClearValue {
 /// The bound vertex buffers, each from its binding's offset.
 pub type VertexBuffers = [Option<Memory>; MAX_VERTEX_BINDINGS];
 
+/// The shaders of a draw.
+#[derive(Clone, Debug)]
+pub struct GraphicsShaders {
+    /// The vertex shader.
+    pub vertex: Arc<Shader>,
+    /// Without one, fragments are tested but write no colour.
+    pub fragment: Option<Arc<Shader>>,
+}
+
 /// One draw, with all that it needs. Draws share a part until a command changes it.
 #[derive(Clone, Debug)]
 pub struct Draw {
-    /// The pipeline's shaders.
-    pub shaders: Arc<GraphicsShaders>,
+    /// The shaders.
+    pub shaders: GraphicsShaders,
     /// Static and dynamic state alike.
     pub state: Arc<GraphicsState>,
     /// Descriptor sets and push constants.
@@ -120,6 +214,8 @@ pub struct Draw {
     pub vertices: Range<u32>,
     /// The instance indices.
     pub instances: Range<u32>,
+    /// Its place among the draws of one indirect command.
+    pub index: u32,
     /// The occlusion query that is active, to which the draw adds its passing samples.
     pub query: Option<Arc<Query>>,
 }
@@ -129,7 +225,7 @@ pub struct Draw {
 pub struct Indices {
     /// The indices, from the binding's offset.
     pub memory: Memory,
-    /// `UINT16` or `UINT32`.
+    /// `UINT8`, `UINT16` or `UINT32`.
     pub kind: vk::IndexType,
     /// Added to each index, after the check for primitive restart.
     pub vertex_offset: i32,

@@ -10,6 +10,8 @@ use crate::Format;
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
 /// The number of vertex buffers that can be bound.
 pub const MAX_VERTEX_BINDINGS: usize = 16;
+/// The size of the largest point, and the width of the widest line.
+pub const MAX_WIDTH: f32 = 256.0;
 
 /// What the stencil test compares, and what each outcome does to the stored value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -99,19 +101,32 @@ pub struct GraphicsState {
     pub vertex_strides: [u32; MAX_VERTEX_BINDINGS],
     pub topology: vk::PrimitiveTopology,
     pub primitive_restart: bool,
+    pub last_vertex_provokes: bool,
     pub viewport: vk::Viewport,
     pub scissor: vk::Rect2D,
     pub rasterizer_discard: bool,
     pub cull_mode: vk::CullModeFlags,
     pub front_face: vk::FrontFace,
+    pub polygon_mode: vk::PolygonMode,
+    pub line_width: f32,
     pub depth_clamp: bool,
+    /// Unless it is set, depth is clipped where it is not clamped.
+    pub depth_clip: Option<bool>,
+    /// The view volume starts at z = -w, as in OpenGL.
+    pub depth_from_minus_one: bool,
     pub depth_bias_enable: bool,
     pub depth_bias: DepthBias,
+    pub samples: u32,
     pub sample_mask: u32,
+    /// 0 if sample shading is off.
+    pub min_sample_shading: f32,
+    pub alpha_to_one: bool,
     pub alpha_to_coverage: bool,
     pub depth_stencil: DepthStencilState,
     /// One entry for each colour attachment.
-    pub blend: Arc<[vk::PipelineColorBlendAttachmentState]>,
+    pub blend: [vk::PipelineColorBlendAttachmentState; MAX_COLOR_ATTACHMENTS],
+    pub logic_op_enable: bool,
+    pub logic_op: vk::LogicOp,
     pub blend_constants: [f32; 4],
 }
 
@@ -123,15 +138,23 @@ pub enum StateChange {
     VertexStride { binding: usize, stride: u32 },
     Topology(vk::PrimitiveTopology),
     PrimitiveRestart(bool),
+    LastVertexProvokes(bool),
     Viewport(vk::Viewport),
     Scissor(vk::Rect2D),
     RasterizerDiscard(bool),
     CullMode(vk::CullModeFlags),
     FrontFace(vk::FrontFace),
+    PolygonMode(vk::PolygonMode),
+    LineWidth(f32),
     DepthClamp(bool),
+    DepthClip(Option<bool>),
+    DepthFromMinusOne(bool),
     DepthBiasEnable(bool),
     DepthBias(DepthBias),
+    Samples(u32),
     SampleMask(u32),
+    MinSampleShading(f32),
+    AlphaToOne(bool),
     AlphaToCoverage(bool),
     DepthTest(bool),
     DepthWrite(bool),
@@ -143,11 +166,19 @@ pub enum StateChange {
     StencilWriteMask(vk::StencilFaceFlags, u8),
     StencilReference(vk::StencilFaceFlags, u8),
     StencilOps(vk::StencilFaceFlags, StencilOps),
-    Blend(Arc<[vk::PipelineColorBlendAttachmentState]>),
+    BlendEnable(usize, bool),
+    BlendEquation(usize, vk::ColorBlendEquationEXT),
+    ColorWriteMask(usize, vk::ColorComponentFlags),
+    LogicOpEnable(bool),
+    LogicOp(vk::LogicOp),
     BlendConstants([f32; 4]),
 }
 
 impl GraphicsState {
+    pub fn clips_depth(&self) -> bool {
+        self.depth_clip.unwrap_or(!self.depth_clamp)
+    }
+
     /// Changes one part of the state, and leaves the rest.
     pub fn apply(&mut self, change: &StateChange) {
         use StateChange as Set;
@@ -157,14 +188,22 @@ impl GraphicsState {
             Set::VertexStride { binding, stride } => self.vertex_strides[binding] = stride,
             Set::Topology(topology) => self.topology = topology,
             Set::PrimitiveRestart(enable) => self.primitive_restart = enable,
+            Set::LastVertexProvokes(enable) => self.last_vertex_provokes = enable,
             Set::Viewport(viewport) => self.viewport = viewport,
             Set::Scissor(scissor) => self.scissor = scissor,
             Set::RasterizerDiscard(enable) => self.rasterizer_discard = enable,
             Set::CullMode(mode) => self.cull_mode = mode,
             Set::FrontFace(winding) => self.front_face = winding,
             Set::DepthClamp(enable) => self.depth_clamp = enable,
+            Set::DepthClip(enable) => self.depth_clip = enable,
+            Set::DepthFromMinusOne(enable) => self.depth_from_minus_one = enable,
+            Set::PolygonMode(mode) => self.polygon_mode = mode,
+            Set::LineWidth(width) => self.line_width = width,
             Set::DepthBiasEnable(enable) => self.depth_bias_enable = enable,
             Set::DepthBias(bias) => self.depth_bias = bias,
+            Set::Samples(samples) => self.samples = samples,
+            Set::MinSampleShading(share) => self.min_sample_shading = share,
+            Set::AlphaToOne(enable) => self.alpha_to_one = enable,
             Set::SampleMask(mask) => self.sample_mask = mask,
             Set::AlphaToCoverage(enable) => self.alpha_to_coverage = enable,
             Set::DepthTest(enable) => tests.depth_test = enable,
@@ -179,7 +218,19 @@ impl GraphicsState {
             Set::StencilWriteMask(faces, mask) => tests.faces(faces).for_each(|face| face.write_mask = mask),
             Set::StencilReference(faces, value) => tests.faces(faces).for_each(|face| face.reference = value),
             Set::StencilOps(faces, ops) => tests.faces(faces).for_each(|face| face.ops = ops),
-            Set::Blend(ref blend) => self.blend = blend.clone(),
+            Set::BlendEnable(index, enable) => self.blend[index].blend_enable = enable.into(),
+            Set::BlendEquation(index, equation) => {
+                self.blend[index] = self.blend[index]
+                    .src_color_blend_factor(equation.src_color_blend_factor)
+                    .dst_color_blend_factor(equation.dst_color_blend_factor)
+                    .color_blend_op(equation.color_blend_op)
+                    .src_alpha_blend_factor(equation.src_alpha_blend_factor)
+                    .dst_alpha_blend_factor(equation.dst_alpha_blend_factor)
+                    .alpha_blend_op(equation.alpha_blend_op);
+            }
+            Set::ColorWriteMask(index, mask) => self.blend[index].color_write_mask = mask,
+            Set::LogicOpEnable(enable) => self.logic_op_enable = enable,
+            Set::LogicOp(op) => self.logic_op = op,
             Set::BlendConstants(constants) => self.blend_constants = constants,
         }
     }

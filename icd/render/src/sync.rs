@@ -1,7 +1,7 @@
 //! Waiting. Fences, events and the ends of queries are all signals, under one monitor for each device,
 //! so that losing the device wakes everyone who waits.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
@@ -29,6 +29,22 @@ impl Signal {
     }
 }
 
+/// The counter of a timeline semaphore, which can be waited for through a [`Monitor`].
+#[derive(Debug)]
+pub struct Timeline(AtomicU64);
+
+impl Timeline {
+    /// A counter that starts at `value`.
+    pub fn new(value: u64) -> Self {
+        Self(AtomicU64::new(value))
+    }
+
+    /// Its value. All that happened before it got there can be seen.
+    pub fn value(&self) -> u64 {
+        self.0.load(Ordering::Acquire)
+    }
+}
+
 /// Where the threads of one device wait for its signals.
 #[derive(Debug, Default)]
 pub struct Monitor {
@@ -41,6 +57,13 @@ impl Monitor {
     pub fn set(&self, signal: &Signal) {
         let _waiters_are_asleep = self.lost.lock();
         signal.0.store(true, Ordering::Release);
+        self.changed.notify_all();
+    }
+
+    /// Raises a counter to `value`, and wakes those who wait.
+    pub fn advance(&self, timeline: &Timeline, value: u64) {
+        let _waiters_are_asleep = self.lost.lock();
+        timeline.0.fetch_max(value, Ordering::Release);
         self.changed.notify_all();
     }
 

@@ -45,6 +45,8 @@ pub(crate) enum HostCall {
     ImageCounts,
     ImageAtomic(Atomic),
     BufferAtomic(Atomic),
+    /// The resource is the number in a device address.
+    AddressAtomic(Atomic),
     BufferSize,
 }
 
@@ -136,6 +138,16 @@ impl Host<'_> {
             HostCall::BufferAtomic(atomic) => {
                 atomic.apply(exchange, |lane| slot(lane)?.atomic(exchange[argument::COORDINATES].0[lane]))
             }
+            HostCall::AddressAtomic(atomic) => {
+                let mut previous = [0; 4];
+                for lane in (0..enabled.len()).filter(|&lane| enabled[lane]) {
+                    resources.with_addressed(exchange[argument::RESOURCE].0[lane], &mut |buffer| {
+                        let word = buffer.atomic(exchange[argument::COORDINATES].0[lane]);
+                        previous[lane] = word.map_or(0, |word| atomic.update(exchange, lane, word));
+                    });
+                }
+                [previous; 4]
+            }
             HostCall::BufferSize => {
                 let size = |lane| slot(lane).map_or(0, |range| range.len.try_into().unwrap_or(u32::MAX));
                 [std::array::from_fn(size); 4]
@@ -147,17 +159,20 @@ impl Host<'_> {
 impl Atomic {
     /// Updates each lane's word in turn, and gives what the words held before.
     fn apply<'a>(self, exchange: &Exchange, word: impl Fn(usize) -> Option<&'a AtomicU32>) -> Texels {
-        let [values, comparators]: [PerLane<u32>; 2] = vectors(exchange, argument::DATA);
         let update = |lane: usize| {
             let word = (exchange[argument::MASK].0[lane] != 0).then(|| word(lane))??;
-            let updated = |old| match self {
-                Self::Combine(op) => op.evaluate([old, values[lane], 0]),
-                Self::CompareExchange if old != comparators[lane] => old,
-                Self::Exchange | Self::CompareExchange => values[lane],
-            };
-            word.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |old| Some(updated(old))).ok()
+            Some(self.update(exchange, lane, word))
         };
         [std::array::from_fn(|lane| update(lane).unwrap_or(0)); 4]
+    }
+
+    fn update(self, exchange: &Exchange, lane: usize, word: &AtomicU32) -> u32 {
+        let [value, comparator] = [0, 1].map(|index| exchange[argument::DATA + index].0[lane]);
+        word.update(Ordering::SeqCst, Ordering::SeqCst, |old| match self {
+            Self::Combine(op) => op.evaluate([old, value, 0]),
+            Self::CompareExchange if old != comparator => old,
+            Self::Exchange | Self::CompareExchange => value,
+        })
     }
 }
 

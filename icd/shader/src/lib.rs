@@ -19,9 +19,9 @@ mod spirv;
 
 pub use error::Error;
 pub use reflection::{Input, Interpolation, Reflection};
-pub use registers::{Lanes, MAX_LOCATIONS, Registers};
+pub use registers::{CLIP_DISTANCES, CULL_DISTANCES, Lanes, MAX_DISTANCES, MAX_LOCATIONS, Registers};
 pub use resources::{
     BufferRange, Descriptor, ImageSize, Lod, PerLane, Resources, Sample, TexelAddress, Texels,
 };
-pub use run::{BoundShader, Invocations};
+pub use run::{BoundShader, Invocations, SUBGROUP_SIZE};
 pub use shader::{Shader, Source, Stage};

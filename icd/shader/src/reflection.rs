@@ -9,12 +9,20 @@ pub struct Reflection {
     pub outputs: Vec<usize>,
     /// It reads `FragCoord` or `PointCoord`.
     pub reads_position: bool,
+    /// It needs to know where the primitive covers each pixel.
+    pub reads_centroid: bool,
+    /// It reads `SampleMask`, and wants the coverage from before any early tests.
+    pub reads_raster_coverage: bool,
+    /// It has to run once for each sample.
+    pub runs_per_sample: bool,
     /// It takes derivatives, so the uncovered pixels of a quad have to run too.
     pub needs_helpers: bool,
     /// It can take coverage away: by discarding, or by writing `SampleMask`.
     pub discards: bool,
     /// It writes `FragDepth`.
     pub writes_depth: bool,
+    /// It writes `FragStencilRefEXT`.
+    pub writes_stencil: bool,
     /// It asks for the depth and stencil tests to run before it does.
     pub early_fragment_tests: bool,
     /// It writes to buffers or images.
@@ -30,6 +38,8 @@ pub struct Input {
     pub component: usize,
     /// How it varies across a primitive.
     pub interpolation: Interpolation,
+    /// It is evaluated where the primitive covers the pixel, not at the pixel's centre.
+    pub centroid: bool,
 }
 
 /// How a fragment shader's input varies across a primitive.

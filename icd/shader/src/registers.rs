@@ -5,6 +5,14 @@ use bytemuck::{Pod, Zeroable};
 /// How many locations a stage's inputs, and its outputs, may take.
 pub const MAX_LOCATIONS: usize = 32;
 
+/// How many clip distances, and how many cull distances, a vertex may have.
+pub const MAX_DISTANCES: usize = 8;
+/// The component of the first clip distance. Distances are interpolated like the components before them.
+pub const CLIP_DISTANCES: usize = 4 * MAX_LOCATIONS;
+/// The component of the first cull distance.
+pub const CULL_DISTANCES: usize = CLIP_DISTANCES + MAX_DISTANCES;
+const COMPONENTS: usize = CULL_DISTANCES + MAX_DISTANCES;
+
 /// One 32-bit value for each of four invocations. A boolean is all ones or all zeros.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C, align(16))]
@@ -44,17 +52,27 @@ impl Lanes {
 }
 
 /// The inputs and outputs of four invocations. The built-in variables have their SPIR-V names.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Zeroable)]
 #[repr(C)]
 pub struct Registers {
     /// Inputs, at four times the location plus the component.
-    pub inputs: [Lanes; 4 * MAX_LOCATIONS],
+    pub inputs: [Lanes; COMPONENTS],
     /// Outputs, at four times the location plus the component.
-    pub outputs: [Lanes; 4 * MAX_LOCATIONS],
+    pub outputs: [Lanes; COMPONENTS],
     /// `VertexIndex`.
     pub vertex_index: Lanes,
     /// `InstanceIndex`.
     pub instance_index: Lanes,
+    /// `BaseVertex`.
+    pub base_vertex: Lanes,
+    /// `BaseInstance`.
+    pub base_instance: Lanes,
+    /// `DrawIndex`.
+    pub draw_index: Lanes,
+    /// `ViewIndex`.
+    pub view_index: Lanes,
+    /// `Layer`. Input attachments are read in this layer plus `view_index`.
+    pub layer: Lanes,
     /// `Position`.
     pub position: [Lanes; 4],
     /// `PointSize`.
@@ -69,6 +87,22 @@ pub struct Registers {
     pub frag_depth: Lanes,
     /// `SampleMask`: the coverage on the way in, and the shader's own mask, if it writes one, on the way out.
     pub sample_mask: Lanes,
+    /// `FragStencilRefEXT`.
+    pub stencil_reference: Lanes,
+    /// `SampleId`.
+    pub sample_id: Lanes,
+    /// `SamplePosition`: where the inputs were evaluated, from the pixel's corner.
+    pub sample_position: [Lanes; 2],
+    /// A place in the pixel that the primitive covers.
+    pub centroid: [Lanes; 2],
+    /// Where each sample lies in the pixel.
+    pub sample_locations: [[Lanes; 2]; 4],
+    /// `DeviceIndex`, which is always 0.
+    pub(crate) device_index: Lanes,
+    pub(crate) subgroup_size: Lanes,
+    pub(crate) subgroup_local_invocation_id: Lanes,
+    pub(crate) subgroup_id: Lanes,
+    pub(crate) num_subgroups: Lanes,
     pub(crate) num_workgroups: [Lanes; 3],
     pub(crate) workgroup_id: [Lanes; 3],
     pub(crate) local_invocation_id: [Lanes; 3],

@@ -37,6 +37,9 @@ pub trait Resources: Sync {
     /// A uniform or storage buffer, with any dynamic offset applied. Asked once, before the shader runs.
     fn buffer(&self, buffer: Descriptor) -> BufferRange<'_>;
 
+    /// Lends `access` the buffer, if there is one, whose number is the high half of a device address.
+    fn with_addressed(&self, number: u32, access: &mut dyn FnMut(BufferRange));
+
     /// Filters or gathers texels. For a combined image sampler the two descriptors are the same.
     fn sample(&self, image: Descriptor, sampler: Descriptor, request: &Sample) -> Texels;
 

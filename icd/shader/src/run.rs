@@ -10,6 +10,8 @@ use crate::ir::WORKGROUP_SLOT;
 use crate::{BufferRange, Lanes, Registers, Resources, Shader};
 
 const LANES: u32 = 4;
+/// The invocations that run together make a subgroup.
+pub const SUBGROUP_SIZE: u32 = LANES;
 
 /// Four invocations: their registers and their private memory. One serves any number of runs and shaders.
 pub struct Invocations {
@@ -20,7 +22,16 @@ pub struct Invocations {
 
 impl Default for Invocations {
     fn default() -> Self {
-        Self { registers: Registers::zeroed(), scratch: Vec::new() }
+        let centre = [Lanes::from_floats([0.5; 4]); 2];
+        let registers = Registers {
+            sample_position: centre,
+            centroid: centre,
+            sample_locations: [centre; 4],
+            subgroup_size: Lanes::splat(SUBGROUP_SIZE),
+            subgroup_local_invocation_id: Lanes([0, 1, 2, 3]),
+            ..Registers::zeroed()
+        };
+        Self { registers, scratch: Vec::new() }
     }
 }
 
@@ -80,6 +91,8 @@ impl BoundShader<'_> {
 fn set_compute_ids(registers: &mut Registers, first: u32, size: [u32; 3], id: [u32; 3], count: [u32; 3]) {
     let indices = [0, 1, 2, 3].map(|lane| first + lane);
     registers.local_invocation_index = Lanes(indices);
+    registers.subgroup_id = Lanes::splat(first / LANES);
+    registers.num_subgroups = Lanes::splat(size.iter().product::<u32>().div_ceil(LANES));
     registers.workgroup_id = id.map(Lanes::splat);
     registers.num_workgroups = count.map(Lanes::splat);
     for axis in 0..3 {

@@ -1,10 +1,12 @@
-//! Which commands and extensions there are, and how a command is found by its name.
+//! How a command is found by its name.
 
 use std::ffi::CStr;
+use std::ptr;
 
-use ash::{ext, khr, vk};
+use ash::vk;
 
-use crate::api::*;
+use crate::api::TOPICS;
+use crate::extensions::{Extension, Lookup};
 
 /// A Vulkan command, under its core name if it has one.
 pub struct EntryPoint {
@@ -32,127 +34,75 @@ macro_rules! entry_points {
 }
 pub(crate) use entry_points;
 
-/// An extension, and the commands that it adds.
-pub struct Extension {
-    pub name: &'static CStr,
-    pub version: u32,
-    /// What it appends to the names of commands that a later Vulkan has in its core.
-    suffix: &'static str,
-    commands: &'static [EntryPoints],
-}
-
-/// Describes the extension of one of ash's modules.
-macro_rules! extension {
-    ($vendor:ident::$module:ident, $suffix:literal, $commands:expr) => {
-        Extension {
-            name: $vendor::$module::NAME,
-            version: $vendor::$module::SPEC_VERSION,
-            suffix: $suffix,
-            commands: &$commands,
-        }
-    };
-}
-
-const INSTANCE_CORE: &[EntryPoints] = &[instance::CORE, physical_device::CORE];
-
-pub const INSTANCE_EXTENSIONS: &[Extension] = &[
-    extension!(khr::get_physical_device_properties2, "KHR", [physical_device::PROPERTIES_2]),
-    extension!(khr::surface, "", [surface::SURFACE]),
-    extension!(khr::xcb_surface, "", [surface::XCB]),
-    extension!(khr::xlib_surface, "", [surface::XLIB]),
-    extension!(ext::headless_surface, "", [surface::HEADLESS]),
-];
-
-const DEVICE_CORE: &[EntryPoints] = &[
-    buffer::CORE,
-    command_buffer::CORE,
-    depth::CORE,
-    descriptor::CORE,
-    device::CORE,
-    draw::CORE,
-    image::CORE,
-    memory::CORE,
-    pipeline::CORE,
-    query::CORE,
-    raster::CORE,
-    render_pass::CORE,
-    stencil::CORE,
-    sync::CORE,
-    transfer::CORE,
-];
-
-pub const DEVICE_EXTENSIONS: &[Extension] = &[
-    extension!(khr::maintenance1, "KHR", [command_buffer::MAINTENANCE_1]),
-    extension!(khr::swapchain, "", [swapchain::SWAPCHAIN]),
-    extension!(
-        ext::extended_dynamic_state,
-        "EXT",
-        [depth::EXTENDED, draw::EXTENDED, raster::EXTENDED, stencil::EXTENDED]
-    ),
-];
-
-/// Finds a command of any level and any extension.
+/// Finds a command of any level and any extension. A promoted command has one function under both its names.
 pub fn find_any(name: &CStr) -> vk::PFN_vkVoidFunction {
-    find(name, INSTANCE_CORE, INSTANCE_EXTENSIONS).or_else(|| find(name, DEVICE_CORE, DEVICE_EXTENSIONS))
+    let name = name.to_str().ok()?;
+    let search = |name: &str| TOPICS.iter().copied().flatten().find(|entry| entry.name == name);
+    let entry = search(name).or_else(|| search(name.strip_suffix("KHR").or(name.strip_suffix("EXT"))?))?;
+    Some(entry.function)
 }
 
 /// Finds a command of a device that has `extensions` enabled.
 pub fn find_for_device(name: &CStr, extensions: &[&'static Extension]) -> vk::PFN_vkVoidFunction {
-    find(name, DEVICE_CORE, extensions.iter().copied())
+    let mut is_enabled = false;
+    let mut compare = |command: &CStr| {
+        is_enabled |= command == name;
+        ptr::null()
+    };
+    core_device_commands(&mut compare);
+    extensions.iter().for_each(|extension| (extension.device_commands)(&mut compare));
+    // Of the instance commands in ash's tables, only this one is a device's too.
+    (is_enabled || name == c"vkGetDeviceProcAddr").then(|| find_any(name))?
 }
 
-fn find<'a>(
-    name: &CStr,
-    core: &[EntryPoints],
-    extensions: impl IntoIterator<Item = &'a Extension>,
-) -> vk::PFN_vkVoidFunction {
-    let name = name.to_str().ok()?;
-    let search = |topics: &[EntryPoints], name: &str| {
-        topics.iter().copied().flatten().find(|entry| entry.name == name).map(|entry| entry.function)
-    };
-    search(core, name).or_else(|| {
-        extensions
-            .into_iter()
-            .find_map(|extension| search(extension.commands, name.strip_suffix(extension.suffix)?))
-    })
+fn core_device_commands(lookup: Lookup) {
+    ash::DeviceFnV1_0::load(&mut *lookup);
+    ash::DeviceFnV1_1::load(&mut *lookup);
+    ash::DeviceFnV1_2::load(&mut *lookup);
+    ash::DeviceFnV1_3::load(lookup);
 }
 
 #[cfg(test)]
 mod tests {
-    use std::ptr;
+    use ash::{ext, khr};
 
     use super::*;
-
-    /// The names that one of ash's function tables asks for, and that `find` does not know.
-    macro_rules! missing {
-        ($find:expr; $($table:ty),*) => {{
-            let mut missing = Vec::new();
-            $(<$table>::load(|name| {
-                missing.extend($find(name).is_none().then(|| name.to_owned()));
-                ptr::null()
-            });)*
-            missing
-        }};
-    }
+    use crate::extensions::DEVICE_EXTENSIONS;
 
     #[test]
-    fn every_command_of_vulkan_1_0_and_of_each_extension_is_there() {
-        let missing = missing!(find_any;
-            ash::StaticFn, ash::EntryFnV1_0, ash::InstanceFnV1_0, ash::DeviceFnV1_0,
-            khr::get_physical_device_properties2::InstanceFn, khr::surface::InstanceFn,
-            khr::xcb_surface::InstanceFn, khr::xlib_surface::InstanceFn, ext::headless_surface::InstanceFn,
-            khr::maintenance1::DeviceFn, ext::extended_dynamic_state::DeviceFn);
-        assert!(missing.is_empty(), "{missing:?}");
+    fn every_command_of_vulkan_1_3_and_of_each_extension_is_there() {
+        let mut missing = Vec::new();
+        let mut lookup = |name: &CStr| {
+            missing.extend(find_any(name).is_none().then(|| name.to_owned()));
+            ptr::null()
+        };
+        macro_rules! load {
+            ($($table:ty),*) => { $(<$table>::load(&mut lookup);)* };
+        }
+        load!(ash::StaticFn, ash::EntryFnV1_0, ash::EntryFnV1_1, ash::InstanceFnV1_0, ash::InstanceFnV1_1);
+        load!(
+            ash::InstanceFnV1_3,
+            khr::get_physical_device_properties2::InstanceFn,
+            khr::surface::InstanceFn
+        );
+        load!(khr::xcb_surface::InstanceFn, khr::xlib_surface::InstanceFn, ext::headless_surface::InstanceFn);
+        load!(khr::swapchain::InstanceFn);
+        core_device_commands(&mut lookup);
+        DEVICE_EXTENSIONS.iter().for_each(|extension| (extension.device_commands)(&mut lookup));
+        let need_other_extensions = [
+            c"vkCmdPushDescriptorSetWithTemplateKHR",
+            c"vkCmdWriteBufferMarker2AMD",
+            c"vkGetQueueCheckpointData2NV",
+        ];
+        assert_eq!(missing, need_other_extensions.map(CStr::to_owned));
     }
 
     #[test]
     fn a_device_has_only_its_own_commands() {
         let all: Vec<_> = DEVICE_EXTENSIONS.iter().collect();
-        let missing = missing!(|name| find_for_device(name, &[]); ash::DeviceFnV1_0);
-        assert!(missing.is_empty(), "{missing:?}");
         assert!(find_for_device(c"vkCmdSetStencilOpEXT", &all).is_some());
         assert!(find_for_device(c"vkCmdSetStencilOpEXT", &[]).is_none());
-        assert!(find_for_device(c"vkCmdSetStencilOp", &all).is_none());
+        assert!(find_for_device(c"vkCmdSetStencilOp", &[]).is_some());
         assert!(find_for_device(c"vkCreateDevice", &all).is_none());
     }
 }

@@ -44,6 +44,7 @@ pub trait Handle: vk::Handle + Copy {
     /// Gives up the application's reference.
     unsafe fn destroy(self) {
         if !self.is_null() {
+            crate::private_data::forget_object(self.as_raw());
             // SAFETY: the address came from `Arc::into_raw`, and the application is done with it.
             unsafe { Arc::decrement_strong_count(address(self)) }
         }

@@ -6,9 +6,11 @@
 mod abi;
 mod api;
 mod dispatch;
+mod extensions;
 mod failure;
 mod handle;
 mod loader;
+mod private_data;
 mod x11;
 
 pub use loader::{vk_icdGetInstanceProcAddr, vk_icdNegotiateLoaderICDInterfaceVersion};

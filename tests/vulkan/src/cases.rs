@@ -4,9 +4,9 @@
 use std::rc::Rc;
 
 use ash::vk::{self, CompareOp, Format, StencilFaceFlags, StencilOp};
-use frisket_client::{Gpu, Ops, Pass};
+use frisket_client::{Gpu, OPAQUE, Ops, Pass, PipelineRecipe, Target};
 
-use crate::harness::{Driver, pixels, rect};
+use crate::harness::{Driver, glsl, pixels, rect};
 use crate::model::{Clear, Contents, Draw, Pipeline, Program, Setting, Shader, State, StencilOps, Step};
 use crate::model::{FORMATS, check, encode_depth, has_depth, has_stencil};
 
@@ -54,7 +54,7 @@ impl Variant<'_> {
 
     #[track_caller]
     fn run(&self, initial: Contents, steps: Vec<Step>) -> Contents {
-        check(self.gpu, &Program { initial, steps })
+        check(self.gpu, &Program::new(initial, steps))
     }
 
     /// Runs one render pass, and counts the samples that pass in it.
@@ -153,6 +153,93 @@ fn a_negative_viewport_height_swaps_the_faces() {
     in_formats_with(has_stencil, |variant| {
         assert_eq!(draw_both_windings(variant, vk::FrontFace::COUNTER_CLOCKWISE, true), halves(2, 1));
         assert_eq!(draw_both_windings(variant, vk::FrontFace::CLOCKWISE, true), halves(1, 2));
+    });
+}
+
+/// Draws in white, with faces that differ only in their references: 1 for the front, and 2 for the back.
+fn draw_by_hand(
+    gpu: &Gpu,
+    target: &Target,
+    topology: vk::PrimitiveTopology,
+    face: vk::StencilOpState,
+    vertices: &[[f32; 2]],
+) -> Contents {
+    let vertex_shader =
+        "layout(location = 0) in vec4 at; void main() { gl_Position = at; gl_PointSize = 1; }";
+    let face = face.compare_mask(0xff).write_mask(0xff);
+    let recipe = PipelineRecipe {
+        vertex_shader: &glsl("vert", vertex_shader),
+        fragment_shader: Some(&glsl(
+            "frag",
+            "layout(location = 0) out vec4 color; void main() { color = vec4(1); }",
+        )),
+        attributes: 1,
+        topology: Some(topology),
+        depth_stencil: vk::PipelineDepthStencilStateCreateInfo::default()
+            .stencil_test_enable(true)
+            .front(face.reference(1))
+            .back(face.reference(2)),
+        blend: OPAQUE,
+        ..Default::default()
+    };
+    let pipeline = gpu.pipeline(target, &recipe).unwrap();
+    let buffer = gpu
+        .buffer(&Vec::from_iter(vertices.iter().map(|[x, y]| [x / 4.0 - 1.0, y / 4.0 - 1.0, 0.5, 1.0])))
+        .unwrap();
+    gpu.run(|commands| {
+        commands.bind(pipeline);
+        commands.bind_vertices(buffer);
+        commands.cover(target);
+        let draw = || {
+            commands.draw(vertices.len() as u32, 1, 0, 0);
+            Ok(())
+        };
+        commands.render(target, &whole(Ops::LOAD), vk::SubpassContents::INLINE, draw).unwrap();
+    })
+    .unwrap();
+    Contents::download(gpu, target)
+}
+
+#[test]
+fn lines_and_points_use_the_front_bank() {
+    use vk::PrimitiveTopology as Topology;
+    // Rows run both ways, so that neither direction can pass for a winding.
+    let lines = (0..8u8).flat_map(|y| [y % 2, 1 - y % 2].map(|end| [f32::from(8 * end), f32::from(y) + 0.5]));
+    let points = pixels(EXTENT).map(|(x, y)| [x as f32 + 0.5, y as f32 + 0.5]);
+    let cases =
+        [(Topology::LINE_LIST, Vec::from_iter(lines)), (Topology::POINT_LIST, Vec::from_iter(points))];
+    in_formats_with(has_stencil, |variant| {
+        for (topology, vertices) in &cases {
+            let face =
+                vk::StencilOpState::default().compare_op(CompareOp::ALWAYS).pass_op(StencilOp::REPLACE);
+            let target = variant.holding(0.0, 0).upload(variant.gpu);
+            assert_eq!(draw_by_hand(variant.gpu, &target, *topology, face, vertices).stencil, [1; 64]);
+        }
+    });
+}
+
+#[test]
+fn a_combined_image_that_is_bound_as_depth_only_has_no_stencil_test() {
+    in_formats_with(has_both, |variant| {
+        let face = vk::StencilOpState::default().compare_op(CompareOp::NEVER).fail_op(StencilOp::ZERO);
+        let target =
+            variant.holding(0.25, 7).upload(variant.gpu).without_render_pass(vk::ImageAspectFlags::DEPTH);
+        let cover = [[0.0, 0.0], [16.0, 0.0], [0.0, 16.0]];
+        let result = draw_by_hand(variant.gpu, &target, vk::PrimitiveTopology::TRIANGLE_LIST, face, &cover);
+        assert_eq!((result.color, result.stencil), (vec![WHITE; 64], vec![7; 64]));
+    });
+}
+
+#[test]
+fn a_false_condition_skips_draws_and_clears_but_not_state() {
+    in_formats_with(has_stencil, |variant| {
+        let skipped = [vec![Step::Set(Setting::Reference(BOTH, 2))], quad(), clear_stencil(5)].concat();
+        let body = [
+            Pipeline::fixed(State::stencil(REPLACE, 1)).by_commands(),
+            vec![Step::If { value: 0, inverted: false, body: skipped }, Step::Draw(right())],
+        ];
+        let result = variant.pass(variant.holding(0.0, 9), &body);
+        assert_eq!((result.counts, result.stencil), (vec![32], halves(9, 2)));
     });
 }
 

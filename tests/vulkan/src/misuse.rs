@@ -68,7 +68,7 @@ fn a_command_before_or_after_recording() {
     let child = Child::doing(|task| {
         let (gpu, program) = (open_unvalidated(), probe(&[]));
         let (command, before) = (stencil_commands(StencilFaceFlags::FRONT_AND_BACK)[task / 2], task % 2 == 0);
-        let mut player = Player::new(&gpu, &program.initial);
+        let mut player = Player::new(&gpu, &program.initial, program.style);
         if before {
             set(player.primary, command);
         }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use ash::vk::Format;
-use frisket_client::Gpu;
+use frisket_client::{Gpu, Options};
 
 use crate::harness::{Child, Driver, ReportFile, finish};
-use crate::model::{FORMATS, Limits, check, random_program};
+use crate::model::{FORMATS, Limits, Style, check, random_program};
 
 /// `FRISKET_TEST_SEEDS=100..5000` tries other programs than the usual ones.
 fn seeds(usual: u64) -> Range<u64> {
@@ -16,13 +16,25 @@ fn seeds(usual: u64) -> Range<u64> {
 }
 
 fn check_programs(open: impl Fn() -> Gpu, format: Format, seeds: Range<u64>, limits: Limits) {
+    check_in_styles(open, format, seeds, limits, &[Style::RenderPasses, Style::DynamicRendering]);
+}
+
+/// The programs take `styles` in turn.
+fn check_in_styles(
+    open: impl Fn() -> Gpu,
+    format: Format,
+    seeds: Range<u64>,
+    limits: Limits,
+    styles: &[Style],
+) {
     /// A device keeps every object that was made on it.
     const PROGRAMS_FOR_EACH_DEVICE: usize = 20;
     for seeds in seeds.collect::<Vec<_>>().chunks(PROGRAMS_FOR_EACH_DEVICE) {
         let gpu = open();
         for seed in seeds {
             println!("seed {seed}");
-            check(&gpu, &random_program(seed << 8 | format.as_raw() as u64, format, limits));
+            let program = random_program(seed << 8 | format.as_raw() as u64, format, limits);
+            check(&gpu, &program.in_style(styles[*seed as usize % styles.len()]));
         }
     }
 }
@@ -44,6 +56,17 @@ a_test_for_each_format! {
     d16_s8: D16_UNORM_S8_UINT,
     d24_s8: D24_UNORM_S8_UINT,
     d32f_s8: D32_SFLOAT_S8_UINT,
+}
+
+/// Debian 12's validation layer predates them, so it is left out.
+#[test]
+fn shader_objects() {
+    let open = || {
+        Driver::Frisket.open_with(Options { vulkan_1_3: true, shader_objects: true, ..Options::default() })
+    };
+    for format in FORMATS {
+        check_in_styles(open, format, seeds(20), Limits::None, &[Style::ShaderObjects]);
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! From a `vkCmdSetStencil*` call to the pins of the unit's AXI4-Lite port.
 
 use crate::harness::{Child, Driver, finish};
-use crate::model::{FACE_MASKS, Setting, check, predict, probe, stencil_commands};
+use crate::model::{FACE_MASKS, Setting, Style, check, predict, probe, stencil_commands};
 
 /// The bus log's line for each of the probe's commands, with FRONT, BACK and both.
 const WRITES: [&str; 12] = [
@@ -46,6 +46,17 @@ fn each_command_with_each_face_mask_is_one_write_to_its_bank() {
         with.remove(place.unwrap_or_else(|| panic!("`{expected}` is not in {with:#?}")));
         assert_eq!(with, without, "there is more than `{expected}`");
     }
+}
+
+#[test]
+fn the_core_name_and_the_extensions_name_give_the_same_write() {
+    let child = Child::doing(|task| {
+        let program = probe(&commands()[11..]).in_style([Style::RenderPasses, Style::DynamicRendering][task]);
+        check(&Driver::Frisket.open(), &program);
+    });
+    let [by_extension, by_core] = [0, 1].map(|task| bus_log(&child, task, "direct"));
+    assert!(by_core.iter().any(|line| line == WRITES[11]), "{by_core:#?}");
+    assert_eq!(by_extension, by_core);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod model;
 mod cases;
 mod command;
 mod demo;
+mod endurance;
 mod misuse;
 mod random;
 mod registers;

@@ -48,8 +48,23 @@ impl Topology {
                 run = Run::default();
                 return None;
             };
-            run.push(self, vertex)
+            let primitive = run.push(self, vertex)?;
+            Some(if draw.state.last_vertex_provokes {
+                self.last_first(primitive, run.len)
+            } else {
+                primitive
+            })
         })
+    }
+
+    /// Turns a primitive, which ends a run of `len` vertices, so that its newest vertex comes first.
+    fn last_first(self, [a, b, c]: [u32; 3], len: u32) -> [u32; 3] {
+        match self {
+            Self::Points | Self::Lines | Self::LineStrip => [b, a, a],
+            Self::TriangleFan => [b, c, a],
+            Self::TriangleStrip if len.is_multiple_of(2) => [b, c, a],
+            Self::Triangles | Self::TriangleStrip => [c, a, b],
+        }
     }
 }
 
@@ -94,6 +109,7 @@ fn fetch_index(indices: &Indices, place: u32, can_restart: bool) -> Option<u32> 
         }
     }
     let (index, restart) = match indices.kind {
+        vk::IndexType::UINT8_EXT => (read::<u8>(indices, place).into(), u8::MAX.into()),
         vk::IndexType::UINT16 => (read::<u16>(indices, place).into(), u16::MAX.into()),
         _ => (read::<u32>(indices, place), u32::MAX),
     };

@@ -1,9 +1,9 @@
-//! Vulkan's blend equations, for the four pixels of a quad at once.
+//! Vulkan's blend equations, for the four pixels of a quad at once, and its logic ops.
 
 use ash::vk::{self, BlendFactor as Factor, BlendOp};
 use glam::Vec4;
 
-use crate::{Format, Numeric};
+use crate::{Format, Numeric, Packed};
 
 /// Each channel, with a lane for each pixel.
 pub(super) type Rgba = [Vec4; 4];
@@ -15,6 +15,12 @@ struct Equation {
     source: Factor,
     destination: Factor,
     op: BlendOp,
+}
+
+/// Vulkan numbers each logic op by its truth table.
+pub(super) fn logic(op: vk::LogicOp, source: Packed, destination: Packed) -> Packed {
+    let terms = [source & destination, source & !destination, !source & destination, !source & !destination];
+    terms.into_iter().enumerate().filter(|(row, _)| op.as_raw() >> row & 1 == 1).map(|(_, term)| term).sum()
 }
 
 pub(super) struct Blend {

@@ -1,25 +1,26 @@
-//! Clips primitives to the guard band and to the near and far planes.
+//! Clips primitives to the view volume and by their clip distances.
 //!
 //! Only positions are clipped. Each new vertex notes its place in the primitive, from which the fragment
 //! shader's inputs are found.
 
-use ash::vk;
+use std::borrow::Cow;
+
 use frisket_driver::GUARD_BAND;
 use glam::{DVec2, DVec4};
 
-/// Leaves room for the width of a line.
-const BAND: f64 = GUARD_BAND as f64 - 2.0;
+use crate::{GraphicsState, MAX_WIDTH};
 
-/// A position is inside a plane if its dot product with it is not negative.
-const PLANES: [DVec4; 6] = [
-    DVec4::new(1.0, 0.0, 0.0, BAND),
-    DVec4::new(-1.0, 0.0, 0.0, BAND),
-    DVec4::new(0.0, 1.0, 0.0, BAND),
-    DVec4::new(0.0, -1.0, 0.0, BAND),
-    DVec4::new(0.0, 0.0, 1.0, 0.0),
-    DVec4::new(0.0, 0.0, -1.0, 1.0),
-];
-const SIDE_PLANES: usize = 4;
+/// Leaves room for the width of a line.
+const BAND: f64 = (GUARD_BAND - MAX_WIDTH) as f64;
+
+/// A vertex is inside if its distance is not negative.
+#[derive(Clone, Copy)]
+enum Plane {
+    /// The distance is the dot product with the position.
+    Fixed(DVec4),
+    /// The distances of the primitive's three vertices.
+    Given([f64; 3]),
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct ClipVertex {
@@ -30,8 +31,9 @@ pub(super) struct ClipVertex {
 }
 
 impl ClipVertex {
-    pub fn new(position: [f32; 4], weights: DVec2, viewport: &vk::Viewport) -> Self {
-        let [x, y, z, w] = position.map(f64::from);
+    pub fn new(position: [f32; 4], weights: DVec2, state: &GraphicsState) -> Self {
+        let ([x, y, z, w], viewport) = (position.map(f64::from), &state.viewport);
+        let z = if state.depth_from_minus_one { (z + w) / 2.0 } else { z };
         let place =
             |clip: f64, start: f32, size: f32| (clip + w) * f64::from(size) / 2.0 + w * f64::from(start);
         let (x, y) = (place(x, viewport.x, viewport.width), place(y, viewport.y, viewport.height));
@@ -46,8 +48,8 @@ impl ClipVertex {
 
     /// Where the edge from here, inside, to `outside` meets `plane`. Always going outwards gives two triangles
     /// the same point on the edge that they share.
-    fn towards(&self, outside: &Self, plane: DVec4) -> Self {
-        let (near, far) = (plane.dot(self.position), plane.dot(outside.position));
+    fn towards(&self, outside: &Self, plane: Plane) -> Self {
+        let (near, far) = (self.distance(plane), outside.distance(plane));
         let share = near / (near - far);
         Self {
             position: self.position + (outside.position - self.position) * share,
@@ -55,25 +57,58 @@ impl ClipVertex {
         }
     }
 
-    fn is_inside(&self, plane: DVec4) -> bool {
-        plane.dot(self.position) >= 0.0
+    fn distance(&self, plane: Plane) -> f64 {
+        match plane {
+            Plane::Fixed(normal) => normal.dot(self.position),
+            Plane::Given([a, b, c]) => {
+                a * (1.0 - self.weights.element_sum()) + self.weights.dot(DVec2::new(b, c))
+            }
+        }
+    }
+
+    fn is_inside(&self, plane: Plane) -> bool {
+        self.distance(plane) >= 0.0
     }
 }
 
 /// The planes that primitives are clipped to.
-#[derive(Clone, Copy)]
-pub(super) struct Volume(&'static [DVec4]);
+#[derive(Clone)]
+pub(super) struct Volume(Vec<Plane>);
 
 impl Volume {
-    pub fn new(depth_clamp: bool) -> Self {
-        Self(if depth_clamp { &PLANES[..SIDE_PLANES] } else { &PLANES })
+    /// Filled polygons are clipped only to the guard band, and the viewport acts as a scissor on them. Lines
+    /// and points are clipped to the viewport, and then their width may reach beyond it.
+    pub fn new(state: &GraphicsState, is_filled: bool) -> Self {
+        let span = |start: f32, size: f32| match [start, start + size].map(f64::from) {
+            _ if is_filled => [-BAND, BAND],
+            [start, end] => [start.min(end), start.max(end)],
+        };
+        let [left, right] = span(state.viewport.x, state.viewport.width);
+        let [top, bottom] = span(state.viewport.y, state.viewport.height);
+        let sides = [
+            DVec4::new(1.0, 0.0, 0.0, -left),
+            DVec4::new(-1.0, 0.0, 0.0, right),
+            DVec4::new(0.0, 1.0, 0.0, -top),
+            DVec4::new(0.0, -1.0, 0.0, bottom),
+        ];
+        let near_and_far = [DVec4::Z, DVec4::W - DVec4::Z].into_iter().filter(|_| state.clips_depth());
+        Self(sides.into_iter().chain(near_and_far).map(Plane::Fixed).collect())
     }
 
-    pub fn contains(self, vertex: &ClipVertex) -> bool {
+    /// With a plane more for each of a primitive's clip distances that cuts it.
+    pub fn cut_by(&self, distances: impl Iterator<Item = [f32; 3]>) -> Cow<'_, Self> {
+        let mut volume = Cow::Borrowed(self);
+        for distances in distances.filter(|distances| distances.iter().any(|&distance| distance < 0.0)) {
+            volume.to_mut().0.push(Plane::Given(distances.map(f64::from)));
+        }
+        volume
+    }
+
+    pub fn contains(&self, vertex: &ClipVertex) -> bool {
         self.0.iter().all(|&plane| vertex.is_inside(plane))
     }
 
-    pub fn clip_line(self, ends: [ClipVertex; 2]) -> Option<[ClipVertex; 2]> {
+    pub fn clip_line(&self, ends: [ClipVertex; 2]) -> Option<[ClipVertex; 2]> {
         self.0.iter().try_fold(ends, |[start, end], &plane| {
             match (start.is_inside(plane), end.is_inside(plane)) {
                 (true, true) => Some([start, end]),
@@ -84,22 +119,19 @@ impl Volume {
         })
     }
 
-    /// Gives the part of the triangle that is inside, as triangles of the same winding.
-    pub fn clip_triangle(self, corners: [ClipVertex; 3], mut emit: impl FnMut([ClipVertex; 3])) {
+    /// Gives the part of the triangle that is inside, as a convex polygon of the same winding.
+    pub fn clip_triangle(&self, corners: [ClipVertex; 3], emit: impl FnOnce(&[ClipVertex])) {
         if corners.iter().all(|corner| self.contains(corner)) {
-            return emit(corners);
+            return emit(&corners);
         }
         if self.0.iter().any(|&plane| corners.iter().all(|corner| !corner.is_inside(plane))) {
             return;
         }
-        let polygon = self.0.iter().fold(corners.to_vec(), |polygon, &plane| clip_polygon(&polygon, plane));
-        for pair in polygon.windows(2).skip(1) {
-            emit([polygon[0], pair[0], pair[1]]);
-        }
+        emit(&self.0.iter().fold(corners.to_vec(), |polygon, &plane| clip_polygon(&polygon, plane)));
     }
 }
 
-fn clip_polygon(polygon: &[ClipVertex], plane: DVec4) -> Vec<ClipVertex> {
+fn clip_polygon(polygon: &[ClipVertex], plane: Plane) -> Vec<ClipVertex> {
     let mut clipped = Vec::with_capacity(polygon.len() + 1);
     for (from, to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
         match (from.is_inside(plane), to.is_inside(plane)) {

@@ -7,9 +7,9 @@ use bytemuck::cast;
 use frisket_shader::Lanes;
 use glam::{IVec4, UVec4, Vec4};
 
-use super::blend::{Blend, Rgba, saturate};
-use super::fragment::{ALL_LANES, Quad, QuadColor};
-use crate::{Numeric, Packed, Plane, Texel};
+use super::blend::{Blend, Rgba, logic, saturate};
+use super::quad::{ALL_LANES, Quad, QuadColor, each_lane};
+use crate::{GraphicsState, Numeric, Packed, Plane, Texel};
 
 const BYTE_MAX: f32 = u8::MAX as f32;
 /// Adding this to a small float leaves it, rounded to an integer, in the low bits of the sum.
@@ -19,6 +19,7 @@ pub(super) struct ColorWriter<'a> {
     pub location: usize,
     plane: &'a Plane,
     blend: Option<Blend>,
+    logic_op: Option<vk::LogicOp>,
     /// The bits of a texel that the write mask protects.
     kept: Packed,
     /// The format has four UNORM bytes, for which a whole quad is converted at once.
@@ -27,15 +28,11 @@ pub(super) struct ColorWriter<'a> {
 
 impl<'a> ColorWriter<'a> {
     /// `None` if the write mask lets nothing through.
-    pub fn new(
-        location: usize,
-        plane: &'a Plane,
-        state: &vk::PipelineColorBlendAttachmentState,
-        constants: [f32; 4],
-    ) -> Option<Self> {
-        let format = plane.format;
+    pub fn new(location: usize, plane: &'a Plane, state: &GraphicsState) -> Option<Self> {
+        let (format, blend) = (plane.format, &state.blend[location]);
+        let takes_logic = !matches!(format.numeric, Numeric::Float | Numeric::Srgb);
         let bits_where = |is_written: u32| {
-            let chosen = |&channel: &usize| state.color_write_mask.as_raw() >> channel & 1 == is_written;
+            let chosen = |&channel: &usize| blend.color_write_mask.as_raw() >> channel & 1 == is_written;
             (0..format.channels.len())
                 .filter(chosen)
                 .map(|channel| format.channels[channel].mask())
@@ -44,37 +41,46 @@ impl<'a> ColorWriter<'a> {
         (bits_where(1) != 0).then(|| Self {
             location,
             plane,
-            blend: Blend::new(state, constants, format),
+            blend: Blend::new(blend, state.blend_constants, format).filter(|_| !state.logic_op_enable),
+            logic_op: (state.logic_op_enable && takes_logic).then_some(state.logic_op),
             kept: bits_where(0),
             is_unorm_bytes: format.numeric == Numeric::Unorm
+                && !state.logic_op_enable
                 && format.channels.iter().all(|channel| u32::from(channel.bits) == u8::BITS),
         })
     }
 
+    pub fn is_integer(&self) -> bool {
+        self.plane.format.is_integer()
+    }
+
     #[inline]
-    pub fn write(&self, quad: Quad, color: &QuadColor) {
-        if self.is_unorm_bytes { self.write_unorm_bytes(quad, color) } else { self.write_any(quad, color) }
+    pub fn write(&self, quad: Quad, layer: u32, color: &QuadColor) {
+        let plane = self.plane;
+        let (right, down) = (plane.pixel_bytes(), plane.row_pitch);
+        for sample in 0..plane.samples as usize {
+            // Only the lanes that take part are sure to be in the image.
+            let first = plane.offset([quad.x, quad.y, layer]) + sample * plane.format.bytes;
+            let offsets = [first, first + right, first + down, first + down + right];
+            match quad.lanes_of(sample) {
+                0 => {}
+                lanes if self.is_unorm_bytes => self.write_unorm_bytes(lanes, offsets, color),
+                lanes => self.write_any(lanes, offsets, color),
+            }
+        }
     }
 
     fn reads_destination(&self) -> bool {
-        self.blend.is_some() || self.kept != 0
-    }
-
-    /// Where each lane's texel is in memory. Only the lanes that take part are sure to be in the image.
-    #[inline]
-    fn offsets(&self, quad: Quad) -> [usize; 4] {
-        let (first, right, down) =
-            (self.plane.offset([quad.x, quad.y, 0]), self.plane.format.bytes, self.plane.row_pitch);
-        [first, first + right, first + down, first + down + right]
+        self.blend.is_some() || self.logic_op.is_some() || self.kept != 0
     }
 
     #[inline]
-    fn write_unorm_bytes(&self, quad: Quad, color: &QuadColor) {
-        let (memory, offsets) = (&self.plane.memory, self.offsets(quad));
+    fn write_unorm_bytes(&self, lanes: u8, offsets: [usize; 4], color: &QuadColor) {
+        let memory = &self.plane.memory;
         let shifts = self.plane.format.channels.map(|channel| u32::from(channel.shift));
         let mut old = UVec4::ZERO;
         if self.reads_destination() {
-            quad.each_lane().for_each(|lane| old[lane] = memory.read(offsets[lane]));
+            each_lane(lanes).for_each(|lane| old[lane] = memory.read(offsets[lane]));
         }
         let mut color: Rgba = cast(*color);
         if let Some(blend) = &self.blend {
@@ -91,19 +97,19 @@ impl<'a> ColorWriter<'a> {
             .zip(shifts)
             .fold(UVec4::ZERO, |new, (channel, shift)| new | code(channel) << shift);
         let texels = (new & !(self.kept as u32) | old & self.kept as u32).to_array();
-        if quad.lanes == ALL_LANES {
+        if lanes == ALL_LANES && self.plane.samples == 1 {
             memory.write(offsets[0], [texels[0], texels[1]]);
             memory.write(offsets[2], [texels[2], texels[3]]);
         } else {
-            quad.each_lane().for_each(|lane| memory.write(offsets[lane], texels[lane]));
+            each_lane(lanes).for_each(|lane| memory.write(offsets[lane], texels[lane]));
         }
     }
 
-    fn write_any(&self, quad: Quad, color: &QuadColor) {
-        let (Plane { memory, format, .. }, offsets) = (self.plane, self.offsets(quad));
+    fn write_any(&self, lanes: u8, offsets: [usize; 4], color: &QuadColor) {
+        let Plane { memory, format, .. } = self.plane;
         let mut old = [0; 4];
         if self.reads_destination() {
-            quad.each_lane().for_each(|lane| old[lane] = format.read(memory, offsets[lane]));
+            each_lane(lanes).for_each(|lane| old[lane] = format.read(memory, offsets[lane]));
         }
         let mut color = *color;
         if let Some(blend) = &self.blend {
@@ -111,9 +117,11 @@ impl<'a> ColorWriter<'a> {
             let destination: QuadColor = array::from_fn(|channel| Lanes(texels.map(|texel| texel[channel])));
             color = cast(blend.apply(cast(color), cast(destination)));
         }
-        for lane in quad.each_lane() {
+        for lane in each_lane(lanes) {
             let texel: Texel = color.map(|channel| channel.0[lane]);
-            format.write(memory, offsets[lane], format.encode(texel) & !self.kept | old[lane] & self.kept);
+            let new = format.encode(texel);
+            let new = self.logic_op.map_or(new, |op| logic(op, new, old[lane]));
+            format.write(memory, offsets[lane], new & !self.kept | old[lane] & self.kept);
         }
     }
 }

@@ -65,13 +65,7 @@ pub(super) struct Footprint {
 
 impl Footprint {
     pub fn add(&mut self, area: Rect, tests: &State) {
-        let old = if self.area.is_empty() { area } else { self.area };
-        self.area = Rect {
-            left: old.left.min(area.left),
-            top: old.top.min(area.top),
-            right: old.right.max(area.right),
-            bottom: old.bottom.max(area.bottom),
-        };
+        self.area = if self.area.is_empty() { area } else { super::union(self.area, area) };
         let writes = |face: &FaceState| {
             face.write_mask != 0 && [face.fail, face.pass, face.depth_fail] != [StencilOp::Keep; 3]
         };
@@ -82,7 +76,8 @@ impl Footprint {
     }
 
     /// Brings the tile into the unit: by the load ops if `is_start`, and else from memory.
-    pub fn load(&self, batch: &mut Batch, targets: &Targets, is_start: bool) {
+    pub fn load(&self, batch: &mut Batch, slice: Slice, is_start: bool) {
+        let targets = slice.targets;
         let load_op = |attachment: &Attachment| if is_start { attachment.load } else { Load::Keep };
         let clear_value = |attachment: &Option<Attachment>| match load_op(attachment.as_ref()?) {
             Load::Clear(value) => Some(value),
@@ -91,7 +86,7 @@ impl Footprint {
         let depth = clear_value(&targets.depth).map(|depth| depth as u32);
         self.clear(batch, self.area, depth, clear_value(&targets.stencil).map(|stencil| stencil as u8));
 
-        let planes = Planes::new(targets, self.tested, |attachment| load_op(attachment) == Load::Keep);
+        let planes = Planes::new(slice, self.tested, |attachment| load_op(attachment) == Load::Keep);
         batch.load(self.area, planes.aspects(), |x, y| planes.read(x, y));
     }
 
@@ -105,10 +100,20 @@ impl Footprint {
     }
 
     /// Asks for what has to go back to memory: by the store ops if `is_end`, and else all that was written.
-    pub fn store<'a>(&self, batch: &mut Batch, targets: &'a Targets, is_end: bool) -> Store<'a> {
-        let planes = Planes::new(targets, self.written, |attachment| attachment.store || !is_end);
+    pub fn store<'a>(&self, batch: &mut Batch, slice: Slice<'a>, is_end: bool) -> Store<'a> {
+        let planes = Planes::new(slice, self.written, |attachment| {
+            attachment.store || attachment.resolve.is_some() || !is_end
+        });
         Store { ticket: batch.store(self.area, planes.aspects()), planes }
     }
+}
+
+/// One sample index of one layer of the attachments, which is what the unit holds a tile of.
+#[derive(Clone, Copy)]
+pub(super) struct Slice<'a> {
+    pub targets: &'a Targets,
+    pub layer: u32,
+    pub sample: usize,
 }
 
 /// Samples on their way from the unit to memory.
@@ -125,18 +130,20 @@ impl Store<'_> {
 
 /// The planes that take part in one transfer.
 struct Planes<'a> {
+    slice: Slice<'a>,
     depth: Option<&'a Plane>,
     stencil: Option<&'a Plane>,
 }
 
 impl<'a> Planes<'a> {
-    fn new(targets: &'a Targets, aspects: Aspects, takes_part: impl Fn(&Attachment) -> bool) -> Self {
+    fn new(slice: Slice<'a>, aspects: Aspects, takes_part: impl Fn(&Attachment) -> bool) -> Self {
         let plane = |attachment: &'a Option<Attachment>, is_wanted: bool| {
             Some(&attachment.as_ref().filter(|attachment| is_wanted && takes_part(attachment))?.plane)
         };
         Self {
-            depth: plane(&targets.depth, aspects.depth),
-            stencil: plane(&targets.stencil, aspects.stencil),
+            slice,
+            depth: plane(&slice.targets.depth, aspects.depth),
+            stencil: plane(&slice.targets.stencil, aspects.stencil),
         }
     }
 
@@ -145,18 +152,23 @@ impl<'a> Planes<'a> {
     }
 
     #[inline]
+    fn offset(&self, plane: &Plane, x: u32, y: u32) -> usize {
+        plane.offset([x, y, self.slice.layer]) + self.slice.sample * plane.format.bytes
+    }
+
+    #[inline]
     fn read(&self, x: u32, y: u32) -> Sample {
-        let read = |plane: &Plane| plane.format.read(&plane.memory, plane.offset([x, y, 0]));
+        let read = |plane: &Plane| plane.format.read(&plane.memory, self.offset(plane, x, y));
         Sample { depth: self.depth.map_or(0, read) as u32, stencil: self.stencil.map_or(0, read) as u8 }
     }
 
     #[inline]
     fn write(&self, x: u32, y: u32, sample: Sample) {
         if let Some(plane) = self.depth {
-            plane.format.write(&plane.memory, plane.offset([x, y, 0]), Packed::from(sample.depth));
+            plane.format.write(&plane.memory, self.offset(plane, x, y), Packed::from(sample.depth));
         }
         if let Some(plane) = self.stencil {
-            plane.memory.write(plane.offset([x, y, 0]), sample.stencil);
+            plane.memory.write(self.offset(plane, x, y), sample.stencil);
         }
     }
 }

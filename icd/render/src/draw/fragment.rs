@@ -1,22 +1,18 @@
 //! Runs the fragment shader over the quads of a block.
 
-use frisket_driver::{BLOCK_SIZE, Block, Coverage, Face};
+use frisket_driver::{BLOCK_SAMPLES, BLOCK_SIZE, Block, Coverage, Face, Rect};
 use frisket_shader::{BoundShader, Invocations, Lanes, Reflection};
 
 use super::color::ColorWriter;
-use super::interpolate::{Interpolator, Varying, sort_inputs};
+use super::interpolate::{Interpolator, Varying, centroids, sort_inputs};
+use super::quad::{Quad, QuadColor, each_lane};
+use super::samples::{CENTRE, Covered, PerSample, locations};
 use super::setup::Primitive;
 use crate::{Draw, Targets};
 
-/// Red, green, blue and alpha for the four pixels of a quad.
-pub(super) type QuadColor = [Lanes; 4];
-
-pub(super) const ALL_LANES: u8 = 0b1111;
 const CHANNELS: usize = 4;
 /// The output that alpha to coverage reads: the alpha of location 0.
-const FIRST_ALPHA: usize = 3;
-/// The alpha from which a pixel's one sample is covered.
-const COVERING_ALPHA: f32 = 0.5;
+const ALPHA: usize = 3;
 
 /// A draw's fragment shader and the attachments that it writes.
 pub(super) struct FragmentStage<'a> {
@@ -24,22 +20,27 @@ pub(super) struct FragmentStage<'a> {
     shader: BoundShader<'a>,
     writers: Vec<ColorWriter<'a>>,
     alpha_to_coverage: bool,
+    alpha_to_one: bool,
+    /// The shader runs once for each sample, not once for each pixel.
+    per_sample: bool,
 }
 
 impl<'a> FragmentStage<'a> {
-    pub fn new(draw: &'a Draw, targets: &'a Targets) -> Option<Self> {
-        let shader = draw.shaders.fragment.as_deref()?;
+    pub fn new(draw: &'a Draw, targets: &'a Targets, samples: usize) -> Option<Self> {
+        let (shader, state) = (draw.shaders.fragment.as_deref()?, &draw.state);
         let reflection = shader.reflection();
-        let attachments = targets.colors.iter().zip(draw.state.blend.iter()).enumerate();
-        let writers = attachments.filter_map(|(location, (attachment, blend))| {
+        let writers = targets.colors.iter().enumerate().filter_map(|(location, attachment)| {
             reflection.outputs.iter().find(|&component| component / CHANNELS == location)?;
-            ColorWriter::new(location, &attachment.as_ref()?.plane, blend, draw.state.blend_constants)
+            ColorWriter::new(location, &attachment.as_ref()?.plane, state)
         });
         Some(Self {
             reflection,
             shader: shader.bind(&*draw.bindings),
             writers: writers.collect(),
-            alpha_to_coverage: draw.state.alpha_to_coverage && reflection.outputs.contains(&FIRST_ALPHA),
+            alpha_to_coverage: state.alpha_to_coverage && reflection.outputs.contains(&ALPHA),
+            alpha_to_one: state.alpha_to_one,
+            per_sample: samples > 1
+                && (reflection.runs_per_sample || state.min_sample_shading * samples as f32 > 1.0),
         })
     }
 
@@ -53,58 +54,26 @@ impl<'a> FragmentStage<'a> {
 
     /// Whether testing first would give another result than Vulkan's order, in which the shader comes first.
     pub fn precedes_tests(&self) -> bool {
-        let Reflection { discards, writes_depth, has_side_effects, early_fragment_tests, .. } =
-            *self.reflection;
-        !early_fragment_tests && (discards || writes_depth || has_side_effects || self.alpha_to_coverage)
+        let Reflection { discards, writes_depth, writes_stencil, has_side_effects, .. } = *self.reflection;
+        !self.reflection.early_fragment_tests
+            && (discards || writes_depth || writes_stencil || has_side_effects || self.alpha_to_coverage)
     }
 
-    /// Blends the samples that `passed`, of a block whose colours [`Fragments::shade_for_tests`] kept.
-    pub fn blend_shaded(&self, shaded: Coverage, passed: u16, colors: &[QuadColor]) {
-        for (quad, colors) in Quad::all(shaded).zip(colors.chunks(self.writers.len())) {
-            let quad = Quad { lanes: quad.lanes & Quad::lanes_of(passed, quad.first_sample), ..quad };
-            self.writers.iter().zip(colors).for_each(|(writer, color)| writer.write(quad, color));
+    /// Blends the samples that `passed`, of the quads that [`Fragments::shade_for_tests`] kept for a block.
+    pub fn blend_shaded(&self, quads: &[Quad], colors: &[QuadColor], layer: u32, passed: Covered) {
+        for (quad, colors) in quads.iter().zip(colors.chunks(self.writers.len())) {
+            let quad = quad.within(passed);
+            self.writers.iter().zip(colors).for_each(|(writer, color)| writer.write(quad, layer, color));
         }
     }
 }
 
-/// Two by two pixels of a block.
-#[derive(Clone, Copy)]
-pub(super) struct Quad {
-    pub x: u32,
-    pub y: u32,
-    /// A bit for each pixel that takes part, row by row.
-    pub lanes: u8,
-    /// The index of its first pixel in the block.
-    first_sample: u32,
-}
-
-impl Quad {
-    /// Where each lane's sample is in the block, from the quad's first.
-    const SAMPLES: [u32; 4] = [0, 1, BLOCK_SIZE, BLOCK_SIZE + 1];
-
-    /// The quads in which a sample is covered.
-    #[inline]
-    fn all(block: Coverage) -> impl Iterator<Item = Self> {
-        let quad = move |first_sample| Self {
-            x: block.x + first_sample % BLOCK_SIZE,
-            y: block.y + first_sample / BLOCK_SIZE,
-            lanes: Self::lanes_of(block.mask, first_sample),
-            first_sample,
-        };
-        Self::SAMPLES.into_iter().map(move |sample| quad(2 * sample)).filter(|quad| quad.lanes != 0)
-    }
-
-    #[inline]
-    fn lanes_of(mask: u16, first_sample: u32) -> u8 {
-        let row = |row: u32| (mask >> (first_sample + row * BLOCK_SIZE)) as u8 & 0b11;
-        row(0) | row(1) << 2
-    }
-
-    /// The lanes that take part.
-    #[inline]
-    pub fn each_lane(self) -> impl Iterator<Item = usize> {
-        (0..Self::SAMPLES.len()).filter(move |lane| self.lanes >> lane & 1 == 1)
-    }
+/// Shaded quads that wait for their tests.
+#[derive(Default)]
+pub(super) struct Waiting {
+    pub quads: Vec<Quad>,
+    /// For each quad, one for each attachment that its draw writes.
+    pub colors: Vec<QuadColor>,
 }
 
 /// The memory in which one thread shades.
@@ -115,15 +84,22 @@ pub(super) struct Shading<'a> {
 }
 
 impl<'a> Shading<'a> {
-    pub fn new(vertex_outputs: &'a [u32]) -> Self {
-        Self { vertex_outputs, invocations: Invocations::default(), varyings: Vec::new() }
+    pub fn new(vertex_outputs: &'a [u32], samples: usize) -> Self {
+        let mut invocations = Invocations::default();
+        for (register, location) in invocations.registers.sample_locations.iter_mut().zip(locations(samples))
+        {
+            *register = location.to_array().map(|axis| Lanes::splat(axis.to_bits()));
+        }
+        Self { vertex_outputs, invocations, varyings: Vec::new() }
     }
 
     pub fn begin<'s>(&'s mut self, primitive: &'s Primitive, stage: &'s FragmentStage) -> Fragments<'s> {
-        let reflection = stage.reflection;
+        let (reflection, plan) = (stage.reflection, primitive.plan);
         let registers = &mut self.invocations.registers;
         sort_inputs(primitive, &reflection.inputs, self.vertex_outputs, registers, &mut self.varyings);
-        registers.front_facing = Lanes::from_mask(if primitive.face == Face::Front { ALL_LANES } else { 0 });
+        registers.front_facing = Lanes::splat(if primitive.face == Face::Front { u32::MAX } else { 0 });
+        let (view, layer) = if plan.is_multiview { (primitive.layer, 0) } else { (0, primitive.layer) };
+        (registers.view_index, registers.layer) = (Lanes::splat(view), Lanes::splat(layer));
         // Channels that the shader leaves out must not depend on what this thread drew before.
         for writer in &stage.writers {
             registers.outputs.as_chunks_mut().0[writer.location] = QuadColor::default();
@@ -138,8 +114,9 @@ impl<'a> Shading<'a> {
             interpolator: varies.then(|| Interpolator::new(primitive)),
             survivors_everywhere: None,
         };
-        if !varies && !reflection.needs_helpers && !reflection.has_side_effects {
-            fragments.survivors_everywhere = Some(fragments.run_shader(ALL_LANES));
+        if !varies && plan.samples == 1 && !reflection.needs_helpers && !reflection.has_side_effects {
+            let whole = Quad { x: 0, y: 0, mask: u16::MAX }.only_sample(0);
+            fragments.survivors_everywhere = Some(fragments.run_shader(whole, whole));
         }
         fragments
     }
@@ -153,62 +130,120 @@ pub(super) struct Fragments<'s> {
     varyings: &'s [Varying],
     interpolator: Option<Interpolator>,
     /// Set if every quad would get the same result, which is then in the registers already.
-    survivors_everywhere: Option<u8>,
+    survivors_everywhere: Option<u16>,
 }
 
 impl Fragments<'_> {
-    pub fn shade_and_blend(&mut self, coverage: Coverage) {
-        for quad in Quad::all(coverage) {
-            let quad = self.shade(quad);
-            self.stage.writers.iter().for_each(|writer| writer.write(quad, self.color(writer)));
+    /// Shades samples that have passed their tests, or have none.
+    pub fn shade_and_blend(&mut self, passed: Covered) {
+        let (mut rasterized, reflection) = (passed, self.stage.reflection);
+        if self.primitive.plan.samples > 1 && (reflection.reads_raster_coverage || reflection.reads_centroid)
+        {
+            let block = Rect::new(passed.x, passed.y, BLOCK_SIZE, BLOCK_SIZE);
+            self.primitive.shape.walk(block, |covered| rasterized = covered);
         }
+        self.shade(passed, rasterized, |this, quad| {
+            for writer in &this.stage.writers {
+                writer.write(quad, this.primitive.layer, this.color(writer));
+            }
+        });
     }
 
-    /// Gives the fragments that the shader keeps, and appends the colours of their quads to `colors`.
-    pub fn shade_for_tests(&mut self, coverage: Coverage, colors: &mut Vec<QuadColor>) -> Block {
-        let Primitive { plan, triangle, .. } = self.primitive;
-        let depths = triangle.depths(coverage.x, coverage.y);
-        let mut block = Block { coverage: Coverage { mask: 0, ..coverage }, depths, references: None };
-        for quad in Quad::all(coverage) {
-            let quad = self.shade(quad);
-            if quad.lanes != 0 {
-                colors.extend(self.stage.writers.iter().map(|writer| self.color(writer)));
+    /// Gives each sample index the fragments that the shader keeps, and has their colours wait.
+    pub fn shade_for_tests(&mut self, covered: Covered, waiting: &mut Waiting) -> PerSample<Block> {
+        let (plan, reflection) = (self.primitive.plan, self.stage.reflection);
+        let mut blocks: PerSample<Block> = [Block {
+            coverage: Coverage { mask: 0, ..covered.of_sample(0) },
+            depths: [0; BLOCK_SAMPLES],
+            references: reflection.writes_stencil.then_some([0; BLOCK_SAMPLES]),
+        }; _];
+        for (sample, triangle) in self.primitive.shape.triangles().filter(|_| !reflection.writes_depth) {
+            blocks[sample].depths = triangle.depths(covered.x, covered.y);
+        }
+        self.shade(covered, covered, |this, quad| {
+            if quad.mask != 0 && this.stage.writes_color() {
+                waiting.quads.push(quad);
+                waiting.colors.extend(this.stage.writers.iter().map(|writer| this.color(writer)));
             }
-            for lane in quad.each_lane() {
-                let sample = quad.first_sample + Quad::SAMPLES[lane];
-                block.coverage.mask |= 1 << sample;
-                if self.stage.reflection.writes_depth {
-                    let [least, greatest] = plan.depth_range;
-                    let depth = self.invocations.registers.frag_depth.floats()[lane].max(least).min(greatest);
-                    block.depths[sample as usize] = plan.tests.format.encode_depth(depth);
+            let registers = &this.invocations.registers;
+            for (sample, block) in blocks[..plan.samples].iter_mut().enumerate() {
+                for lane in each_lane(quad.lanes_of(sample)) {
+                    let place = quad.place_in_block(lane);
+                    block.coverage.mask |= 1 << place;
+                    if reflection.writes_depth {
+                        let [least, greatest] = plan.depth_range;
+                        let depth = registers.frag_depth.floats()[lane].max(least).min(greatest);
+                        block.depths[place] = plan.tests.format.encode_depth(depth);
+                    }
+                    if let Some(references) = &mut block.references {
+                        references[place] = registers.stencil_reference.0[lane] as u8;
+                    }
                 }
             }
-        }
-        block
+        });
+        blocks
     }
 
-    /// Gives the quad with only the lanes that survive.
+    /// After each run of the shader, gives `done` the samples that survive it.
     #[inline]
-    fn shade(&mut self, quad: Quad) -> Quad {
+    fn shade(&mut self, block: Covered, rasterized: Covered, mut done: impl FnMut(&Self, Quad)) {
+        for quad in Quad::all(block) {
+            if let Some(survivors) = self.survivors_everywhere {
+                done(self, quad.keep(survivors));
+            } else if self.stage.per_sample {
+                for sample in (0..self.primitive.plan.samples).filter(|&sample| quad.lanes_of(sample) != 0) {
+                    let quad = quad.only_sample(sample);
+                    self.set_inputs(quad, Some(sample));
+                    let survivors = self.run_shader(quad, quad);
+                    done(self, quad.keep(survivors));
+                }
+            } else {
+                let rasterized = Quad { mask: u16::MAX, ..quad }.within(rasterized);
+                self.set_inputs(rasterized, None);
+                let survivors = self.run_shader(quad, rasterized);
+                done(self, quad.keep(survivors));
+            }
+        }
+    }
+
+    /// Evaluates the inputs at one sample, or else at the centres of the pixels.
+    #[inline]
+    fn set_inputs(&mut self, quad: Quad, sample: Option<usize>) {
+        let (registers, samples) = (&mut self.invocations.registers, self.primitive.plan.samples);
+        let position = sample.map_or(CENTRE, |sample| locations(samples)[sample]);
+        if samples > 1 {
+            registers.sample_id = Lanes::splat(sample.unwrap_or(0) as u32);
+            registers.sample_position = position.to_array().map(|axis| Lanes::splat(axis.to_bits()));
+            if self.stage.reflection.reads_centroid {
+                registers.centroid =
+                    if sample.is_some() { registers.sample_position } else { centroids(quad, samples) };
+            }
+        }
         if let Some(interpolator) = &self.interpolator {
-            interpolator.fill(quad.x, quad.y, self.varyings, &mut self.invocations.registers);
+            interpolator.fill(quad, position, self.varyings, registers);
         }
-        let survivors = self.survivors_everywhere.unwrap_or_else(|| self.run_shader(quad.lanes));
-        Quad { lanes: quad.lanes & survivors, ..quad }
     }
 
+    /// Gives the mask of the samples that the shader and alpha to coverage let through.
     #[inline]
-    fn run_shader(&mut self, lanes: u8) -> u8 {
-        self.invocations.registers.sample_mask = Lanes::splat(1);
-        let mut survivors = self.stage.shader.run(self.invocations, lanes);
-        let registers = &self.invocations.registers;
-        let lanes_where = |holds: [bool; 4]| glam::BVec4::from(holds).bitmask() as u8;
-        if self.stage.reflection.discards {
-            survivors &= lanes_where(registers.sample_mask.0.map(|mask| mask & 1 == 1));
+    fn run_shader(&mut self, quad: Quad, rasterized: Quad) -> u16 {
+        let stage = self.stage;
+        let shown = if stage.reflection.reads_raster_coverage { rasterized } else { quad };
+        self.invocations.registers.sample_mask = shown.sample_masks();
+        let mut survivors = Quad::mask_of_lanes(stage.shader.run(self.invocations, quad.lanes()));
+        let registers = &mut self.invocations.registers;
+        if stage.reflection.discards {
+            survivors &= Quad::mask_from(registers.sample_mask.0);
         }
-        if self.stage.alpha_to_coverage {
-            survivors &=
-                lanes_where(registers.outputs[FIRST_ALPHA].floats().map(|alpha| alpha >= COVERING_ALPHA));
+        if stage.alpha_to_coverage {
+            let samples = self.primitive.plan.samples as f32;
+            let covered = |alpha: f32| (1 << (alpha.clamp(0.0, 1.0) * samples).round() as u32) - 1;
+            survivors &= Quad::mask_from(registers.outputs[ALPHA].floats().map(covered));
+        }
+        if stage.alpha_to_one {
+            for writer in stage.writers.iter().filter(|writer| !writer.is_integer()) {
+                registers.outputs[writer.location * CHANNELS + ALPHA] = Lanes::from_floats([1.0; 4]);
+            }
         }
         survivors
     }

@@ -43,17 +43,20 @@ impl Geometry {
         if !has_effect || draw.vertices.len() < plan.topology.vertices_per_primitive() {
             return Ok(());
         }
-        let stage = VertexStage::new(plan);
-        for instance in draw.instances.clone() {
-            for indices in plan.topology.primitives(draw) {
-                let places = indices.map(|index| self.place_of(VertexId { index, instance }));
-                self.primitives.push(places);
-                if self.primitives.len() == PRIMITIVES_IN_A_GROUP {
-                    self.finish_group(plan, &stage, scene)?;
+        for view in scene.targets.views() {
+            let stage = VertexStage::new(plan, view);
+            for instance in draw.instances.clone() {
+                for indices in plan.topology.primitives(draw) {
+                    let places = indices.map(|index| self.place_of(VertexId { index, instance }));
+                    self.primitives.push(places);
+                    if self.primitives.len() == PRIMITIVES_IN_A_GROUP {
+                        self.finish_group(plan, &stage, scene)?;
+                    }
                 }
             }
+            self.finish_group(plan, &stage, scene)?;
         }
-        self.finish_group(plan, &stage, scene)
+        Ok(())
     }
 
     /// Adds the vertex to the group, unless the cache knows that it is there.
@@ -72,13 +75,15 @@ impl Geometry {
         stage: &VertexStage,
         scene: &mut Scene<'a>,
     ) -> Result<(), Error> {
-        stage.shade(&mut self.invocations, &self.ids, &mut self.shaded, &mut scene.varyings);
+        let mut outputs = std::mem::take(&mut scene.varyings);
+        stage.shade(&mut self.invocations, &self.ids, &mut self.shaded, &mut outputs);
         if !matches!(plan.route, Route::Nowhere) {
             for places in &self.primitives {
                 let vertices = places.map(|place| self.shaded[usize::from(place)]);
-                set_up(plan, vertices, |primitive| scene.add_primitive(primitive));
+                set_up(plan, vertices, &outputs, |primitive| scene.add_primitive(primitive));
             }
         }
+        scene.varyings = outputs;
         self.ids.clear();
         self.shaded.clear();
         self.primitives.clear();

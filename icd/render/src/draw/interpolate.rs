@@ -3,17 +3,19 @@
 use frisket_shader::{Input, Interpolation, Lanes, Registers};
 use glam::{DVec2, DVec4, Vec2, Vec4};
 
+use super::quad::Quad;
+use super::samples::{CENTRE, locations};
 use super::setup::Primitive;
 
 /// Where each lane's pixel is in its quad.
 const LANE_X: Vec4 = Vec4::new(0.0, 1.0, 0.0, 1.0);
 const LANE_Y: Vec4 = Vec4::new(0.0, 0.0, 1.0, 1.0);
-const PIXEL_CENTRE: f32 = 0.5;
 
 /// One input that changes across the primitive.
 pub(super) struct Varying {
     component: usize,
     is_linear: bool,
+    is_centroid: bool,
     /// At the first vertex.
     first: f32,
     /// From there to the second vertex and to the third.
@@ -29,7 +31,7 @@ pub(super) fn sort_inputs(
     varyings: &mut Vec<Varying>,
 ) {
     varyings.clear();
-    for (index, &Input { component, interpolation }) in inputs.iter().enumerate() {
+    for (index, &Input { component, interpolation, centroid }) in inputs.iter().enumerate() {
         let bits = primitive.vertices.map(|vertex| vertex_outputs[vertex.varyings as usize + index]);
         if interpolation == Interpolation::Flat || bits == [bits[0]; 3] {
             registers.inputs[component] = Lanes::splat(bits[0]);
@@ -37,13 +39,29 @@ pub(super) fn sort_inputs(
         }
         let [first, second, third] = bits.map(f32::from_bits);
         let is_linear = interpolation == Interpolation::Linear;
-        varyings.push(Varying { component, is_linear, first, to_others: [second - first, third - first] });
+        let is_centroid = centroid && primitive.plan.samples > 1;
+        varyings.push(Varying {
+            component,
+            is_linear,
+            is_centroid,
+            first,
+            to_others: [second - first, third - first],
+        });
     }
+}
+
+/// For each pixel, a place that is covered: its centre if all of it is, and else its first covered sample.
+pub(super) fn centroids(quad: Quad, samples: usize) -> [Lanes; 2] {
+    let places = quad.sample_masks().0.map(|mask| match mask.count_ones() as usize % samples {
+        0 => CENTRE,
+        _ => locations(samples)[mask.trailing_zeros() as usize],
+    });
+    [0, 1].map(|axis| Lanes::from_floats(places.map(|place| place[axis])))
 }
 
 /// The planes of the four values in [`Primitive::corners`], over the snapped triangle.
 pub(super) struct Interpolator {
-    /// At the centre of pixel (0, 0). That can be far off, hence the precision.
+    /// At the framebuffer's corner. That can be far off, hence the precision.
     origin: DVec4,
     slope_x: DVec4,
     slope_y: DVec4,
@@ -56,15 +74,14 @@ pub(super) struct Interpolator {
 
 impl Interpolator {
     pub fn new(primitive: &Primitive) -> Self {
-        let [a, b, c]: [DVec2; 3] = primitive.triangle.corners().map(|corner| Vec2::from(corner).as_dvec2());
+        let [a, b, c]: [DVec2; 3] = primitive.positions.map(|corner| corner.as_dvec2());
         let [at_a, at_b, at_c] = primitive.corners.map(|values| values.as_dvec4());
         let (ab, ac) = (b - a, c - a);
         let per_area = ab.perp_dot(ac).recip();
         let slope_x = ((at_b - at_a) * ac.y - (at_c - at_a) * ab.y) * per_area;
         let slope_y = ((at_c - at_a) * ab.x - (at_b - at_a) * ac.x) * per_area;
-        let to_origin = f64::from(PIXEL_CENTRE) - a;
         Self {
-            origin: at_a + slope_x * to_origin.x + slope_y * to_origin.y,
+            origin: at_a - slope_x * a.x - slope_y * a.y,
             slope_x,
             slope_y,
             lane_steps: [0, 1, 2, 3]
@@ -74,24 +91,41 @@ impl Interpolator {
         }
     }
 
-    /// Sets `varyings`, `FragCoord` and `PointCoord` for the quad whose first pixel is (`x`, `y`).
+    /// Sets `varyings`, `FragCoord` and `PointCoord` to their values at `position` in each pixel of `quad`.
     #[inline]
-    pub fn fill(&self, x: u32, y: u32, varyings: &[Varying], registers: &mut Registers) {
-        let first = (self.origin + self.slope_x * f64::from(x) + self.slope_y * f64::from(y)).as_vec4();
-        let [second_over_w, third_over_w, depth, inverse_w] =
-            [0, 1, 2, 3].map(|value| self.lane_steps[value] + first[value]);
-        let w = inverse_w.recip();
-        let perspective = [second_over_w * w, third_over_w * w];
-        let linear = [second_over_w * self.w[0], third_over_w * self.w[1]];
+    pub fn fill(&self, quad: Quad, position: Vec2, varyings: &[Varying], registers: &mut Registers) {
+        let at = Vec2::new(quad.x as f32, quad.y as f32) + position;
+        let first = (self.origin + self.slope_x * f64::from(at.x) + self.slope_y * f64::from(at.y)).as_vec4();
+        let values = [0, 1, 2, 3].map(|value| self.lane_steps[value] + first[value]);
+        let weights = self.weights(values);
         for varying in varyings {
-            let [second, third] = if varying.is_linear { linear } else { perspective };
+            let weights = if varying.is_centroid {
+                self.centroid_weights(values, position, registers)
+            } else {
+                weights
+            };
+            let [second, third] = weights[usize::from(varying.is_linear)];
             let value = second * varying.to_others[0] + third * varying.to_others[1] + varying.first;
             registers.inputs[varying.component] = bytemuck::cast(value);
         }
 
-        let [least, greatest] = self.depth_range.map(Vec4::splat);
-        let (x, y) = (LANE_X + (x as f32 + PIXEL_CENTRE), LANE_Y + (y as f32 + PIXEL_CENTRE));
-        registers.frag_coord = bytemuck::cast([x, y, depth.max(least).min(greatest), inverse_w]);
-        registers.point_coord = bytemuck::cast(perspective);
+        let ([least, greatest], [.., depth, inverse_w]) = (self.depth_range.map(Vec4::splat), values);
+        registers.frag_coord =
+            bytemuck::cast([LANE_X + at.x, LANE_Y + at.y, depth.max(least).min(greatest), inverse_w]);
+        registers.point_coord = bytemuck::cast(weights[0]);
+    }
+
+    /// The weights of the second and third vertex: with perspective, and then without.
+    #[inline]
+    fn weights(&self, [second_over_w, third_over_w, _, inverse_w]: [Vec4; 4]) -> [[Vec4; 2]; 2] {
+        let w = inverse_w.recip();
+        [[second_over_w * w, third_over_w * w], [second_over_w * self.w[0], third_over_w * self.w[1]]]
+    }
+
+    fn centroid_weights(&self, values: [Vec4; 4], position: Vec2, registers: &Registers) -> [[Vec4; 2]; 2] {
+        let [x, y] = [0, 1].map(|axis| Vec4::from(registers.centroid[axis].floats()) - position[axis]);
+        self.weights(
+            [0, 1, 2, 3].map(|it| values[it] + x * self.slope_x[it] as f32 + y * self.slope_y[it] as f32),
+        )
     }
 }

@@ -12,6 +12,8 @@ mod fragment;
 mod geometry;
 mod interpolate;
 mod plan;
+mod quad;
+mod samples;
 mod scene;
 mod setup;
 #[cfg(test)]
@@ -26,7 +28,7 @@ use self::geometry::Geometry;
 use self::plan::Plan;
 use self::scene::Scene;
 use crate::units::Units;
-use crate::{Attachment, Clear, ClearValue, Error, Load, Packed, Plane, Rendering, Step, Targets};
+use crate::{Clear, ClearValue, Error, Load, Packed, Plane, Rendering, Step, Targets};
 
 /// Carries out the load ops, the steps and the store ops of `rendering`.
 pub(crate) fn render(rendering: &Rendering, units: &Units) -> Result<(), Error> {
@@ -37,44 +39,30 @@ pub(crate) fn render(rendering: &Rendering, units: &Units) -> Result<(), Error> 
     });
     let plans = plans.collect::<Result<Vec<_>, _>>()?;
 
-    // Draws reach only the first layer, so the others need no tiles.
-    let area = to_rect(targets.area);
-    apply_load_ops(targets, area, 1..targets.layers);
-
-    let mut scene = Scene::new(targets, units);
+    let samples = plans.iter().map(|plan| plan.samples).max().unwrap_or(1);
+    let mut scene = Scene::new(targets, units, samples);
     let mut geometry = Geometry::default();
     let mut plans = plans.iter();
     for step in steps {
         match step {
             Step::Draw(_) => geometry.draw(plans.next().expect("each draw has a plan"), &mut scene)?,
-            Step::Clear(clear) => {
-                apply_clear(targets, clear, area, clear.layers.start.max(1)..clear.layers.end);
-                if clear.layers.contains(&0) {
-                    scene.add_clear(clear)?;
-                }
-            }
+            Step::Clear(clear) => scene.add_clear(clear)?,
         }
     }
     scene.finish()
 }
 
-type Layers = std::ops::Range<u32>;
-
-fn attachments(targets: &Targets) -> impl Iterator<Item = &Attachment> {
-    targets.colors.iter().chain([&targets.depth, &targets.stencil]).flatten()
-}
-
 /// Fills `area`, in memory, of each attachment whose load op is a clear.
-fn apply_load_ops(targets: &Targets, area: Rect, layers: Layers) {
-    for attachment in attachments(targets) {
+fn apply_load_ops(targets: &Targets, area: Rect, layer: u32) {
+    for attachment in targets.attachments() {
         if let Load::Clear(value) = attachment.load {
-            fill(&attachment.plane, area, &layers, value);
+            fill(&attachment.plane, area, layer, value);
         }
     }
 }
 
 /// Carries out, in memory, the part of `clear` that lies in `area`.
-fn apply_clear(targets: &Targets, clear: &Clear, area: Rect, layers: Layers) {
+fn apply_clear(targets: &Targets, clear: &Clear, area: Rect, layer: u32) {
     let fills = match clear.value {
         ClearValue::Color { attachment, value } => {
             [(&targets.colors[attachment], Some(value)), (&None, None)]
@@ -85,15 +73,25 @@ fn apply_clear(targets: &Targets, clear: &Clear, area: Rect, layers: Layers) {
     };
     for (attachment, value) in fills {
         if let (Some(attachment), Some(value)) = (attachment, value) {
-            fill(&attachment.plane, to_rect(clear.rect).intersect(area), &layers, value);
+            fill(&attachment.plane, to_rect(clear.rect).intersect(area), layer, value);
         }
     }
 }
 
-fn fill(plane: &Plane, area: Rect, layers: &Layers, value: Packed) {
-    if !area.is_empty() && !layers.is_empty() {
-        let size = [area.right - area.left, area.bottom - area.top, layers.len() as u32];
-        plane.crop([area.left, area.top, layers.start], size).fill(value);
+fn fill(plane: &Plane, area: Rect, layer: u32, value: Packed) {
+    if !area.is_empty() {
+        let size = [area.right - area.left, area.bottom - area.top, 1];
+        plane.crop([area.left, area.top, layer], size).fill(value);
+    }
+}
+
+/// The least rectangle that holds two that are not empty.
+fn union(one: Rect, other: Rect) -> Rect {
+    Rect {
+        left: one.left.min(other.left),
+        top: one.top.min(other.top),
+        right: one.right.max(other.right),
+        bottom: one.bottom.max(other.bottom),
     }
 }
 

@@ -1,11 +1,16 @@
 //! What is decided once for a draw: whether it visits the unit, and when its fragments are shaded.
 
+use std::ops::Range;
+
+use ash::vk;
 use frisket_driver::{Rect, State};
+use frisket_shader::{CLIP_DISTANCES, CULL_DISTANCES};
 
 use super::assembly::Topology;
+use super::clip::Volume;
 use super::depth_stencil::unit_state;
 use super::fragment::FragmentStage;
-use super::{attachments, to_rect};
+use super::to_rect;
 use crate::{Draw, Error, Targets};
 
 /// The way that a draw's fragments take.
@@ -27,7 +32,15 @@ pub(super) struct Plan<'a> {
     pub topology: Topology,
     /// What the unit's banks hold for this draw.
     pub tests: State,
-    /// The pixels inside the render area, the scissor and the viewport.
+    pub samples: usize,
+    pub is_multiview: bool,
+    pub volume: Volume,
+    /// The components of the vertex shader's outputs that are kept: first the fragment shader's inputs.
+    pub outputs: Vec<usize>,
+    /// Places in `outputs`.
+    pub clip_distances: Range<usize>,
+    pub cull_distances: Range<usize>,
+    /// The pixels inside the render area, the scissor and, for filled polygons, the viewport.
     pub scissor: Rect,
     /// The least and the greatest depth that a fragment can have.
     pub depth_range: [f32; 2],
@@ -36,41 +49,57 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(draw: &'a Draw, targets: &'a Targets) -> Result<Self, Error> {
-        if attachments(targets).any(|attachment| attachment.plane.samples != 1) {
-            return Err(Error::Unsupported("drawing to a multisampled attachment".into()));
-        }
         let state = &*draw.state;
         let (near, far) = (state.viewport.min_depth, state.viewport.max_depth);
-        let tests = unit_state(&state.depth_stencil, targets);
-        let scissor =
-            to_rect(targets.area).intersect(to_rect(state.scissor)).intersect(viewport_pixels(draw));
-        let is_rasterized = !state.rasterizer_discard && state.sample_mask & 1 == 1 && !scissor.is_empty();
+        let (tests, topology) = (unit_state(&state.depth_stencil, targets), Topology::new(state.topology)?);
+        let samples = targets.samples().unwrap_or(state.samples.max(1)) as usize;
+        let is_filled = topology.vertices_per_primitive() == 3 && state.polygon_mode == vk::PolygonMode::FILL;
+        let scissor = to_rect(targets.area).intersect(to_rect(state.scissor));
+        let scissor = if is_filled { scissor.intersect(viewport_pixels(draw)) } else { scissor };
+        let is_rasterized = !state.rasterizer_discard && !scissor.is_empty();
+        let route =
+            if is_rasterized { Route::choose(draw, targets, &tests, samples) } else { Route::Nowhere };
+
+        let inputs = route.fragment_stage().into_iter().flat_map(|stage| &stage.reflection.inputs);
+        let mut outputs: Vec<_> = inputs.map(|input| input.component).collect();
+        let mut keep = |components: Range<usize>| {
+            let start = outputs.len();
+            outputs
+                .extend(draw.shaders.vertex.reflection().outputs.iter().filter(|it| components.contains(it)));
+            start..outputs.len()
+        };
         Ok(Self {
             draw,
-            topology: Topology::new(state.topology)?,
+            topology,
             tests,
+            samples,
+            is_multiview: targets.view_mask != 0,
+            volume: Volume::new(state, is_filled),
+            clip_distances: keep(CLIP_DISTANCES..CULL_DISTANCES),
+            cull_distances: keep(CULL_DISTANCES..usize::MAX),
+            outputs,
             scissor,
             depth_range: if state.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
-            route: if is_rasterized { Route::choose(draw, targets, &tests) } else { Route::Nowhere },
+            route,
         })
     }
 
     pub fn visits_unit(&self) -> bool {
         !matches!(self.route, Route::Nowhere | Route::Shade(_))
     }
-
-    pub fn fragment_stage(&self) -> Option<&FragmentStage<'a>> {
-        match &self.route {
-            Route::Nowhere | Route::Test => None,
-            Route::Shade(stage) | Route::TestThenShade(stage) | Route::ShadeThenTest(stage) => Some(stage),
-        }
-    }
 }
 
 impl<'a> Route<'a> {
-    fn choose(draw: &'a Draw, targets: &'a Targets, tests: &State) -> Self {
+    fn fragment_stage(&self) -> Option<&FragmentStage<'a>> {
+        match self {
+            Self::Nowhere | Self::Test => None,
+            Self::Shade(stage) | Self::TestThenShade(stage) | Self::ShadeThenTest(stage) => Some(stage),
+        }
+    }
+
+    fn choose(draw: &'a Draw, targets: &'a Targets, tests: &State, samples: usize) -> Self {
         let is_tested = tests.depth_test || tests.bounds_test || tests.stencil_test || draw.query.is_some();
-        match FragmentStage::new(draw, targets) {
+        match FragmentStage::new(draw, targets, samples) {
             Some(stage) if is_tested && stage.precedes_tests() => Self::ShadeThenTest(stage),
             Some(stage) if is_tested && stage.has_effect() => Self::TestThenShade(stage),
             Some(stage) if stage.has_effect() => Self::Shade(stage),

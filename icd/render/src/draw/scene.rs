@@ -24,6 +24,8 @@ pub(super) enum Entry<'a> {
 pub(super) struct Scene<'a> {
     pub targets: &'a Targets,
     pub units: &'a Units,
+    /// The most samples that any draw has in a pixel.
+    pub samples: usize,
     pub primitives: Vec<Primitive<'a>>,
     /// The vertex shaders' outputs.
     pub varyings: Vec<u32>,
@@ -34,7 +36,7 @@ pub(super) struct Scene<'a> {
     area: Rect,
     /// The columns and rows of the tiles that `area` touches.
     grid: Rect,
-    /// Row by row.
+    /// Layer by layer, and row by row.
     bins: Vec<Vec<Entry<'a>>>,
     entries: usize,
 }
@@ -53,42 +55,48 @@ fn tiles_of(pixels: Rect) -> Rect {
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(targets: &'a Targets, units: &'a Units) -> Self {
+    pub fn new(targets: &'a Targets, units: &'a Units, samples: usize) -> Self {
         let area = to_rect(targets.area);
-        let grid = tiles_of(area);
+        let (grid, layers) = (tiles_of(area), targets.active_layers().last().map_or(0, |last| last + 1));
         Self {
             targets,
             units,
+            samples,
             primitives: Vec::new(),
             varyings: Vec::new(),
             is_start: true,
             is_end: false,
             area,
             grid,
-            bins: vec![Vec::new(); ((grid.right - grid.left) * (grid.bottom - grid.top)) as usize],
+            bins: vec![Vec::new(); ((grid.right - grid.left) * (grid.bottom - grid.top) * layers) as usize],
             entries: 0,
         }
     }
 
     pub fn add_primitive(&mut self, primitive: Primitive<'a>) {
-        let pixels = primitive.triangle.bounds().intersect(primitive.plan.scissor);
-        if !pixels.is_empty() {
-            self.bin(pixels, Entry::Primitive(self.primitives.len()));
+        let pixels = primitive.shape.bounds().intersect(primitive.plan.scissor);
+        if !pixels.is_empty() && self.targets.has_layer(primitive.layer) {
+            self.bin(pixels, primitive.layer, Entry::Primitive(self.primitives.len()));
             self.primitives.push(primitive);
         }
     }
 
     pub fn add_clear(&mut self, clear: &'a Clear) -> Result<(), Error> {
-        self.bin(to_rect(clear.rect).intersect(self.area), Entry::Clear(clear));
+        // With multiview, a clear reaches every view.
+        let is_multiview = self.targets.view_mask != 0;
+        for layer in self.targets.active_layers().filter(|layer| is_multiview || clear.layers.contains(layer))
+        {
+            self.bin(to_rect(clear.rect).intersect(self.area), layer, Entry::Clear(clear));
+        }
         self.draw_if_full()
     }
 
-    fn bin(&mut self, pixels: Rect, entry: Entry<'a>) {
+    fn bin(&mut self, pixels: Rect, layer: u32, entry: Entry<'a>) {
         let (tiles, grid) = (tiles_of(pixels), self.grid);
         for row in tiles.top..tiles.bottom {
+            let first = (layer * (grid.bottom - grid.top) + row - grid.top) * (grid.right - grid.left);
             for column in tiles.left..tiles.right {
-                self.bins[((row - grid.top) * (grid.right - grid.left) + column - grid.left) as usize]
-                    .push(entry);
+                self.bins[(first + column - grid.left) as usize].push(entry);
                 self.entries += 1;
             }
         }
@@ -114,14 +122,17 @@ impl<'a> Scene<'a> {
     }
 
     fn draw(&self) -> Result<(), Error> {
-        let columns = self.grid.right - self.grid.left;
+        let (columns, rows) = (self.grid.right - self.grid.left, self.grid.bottom - self.grid.top);
         // Tiles differ widely in cost, so the threads take them one at a time.
         self.bins.par_iter().with_max_len(1).enumerate().try_for_each(|(index, entries)| {
-            let (column, row) =
-                (self.grid.left + index as u32 % columns, self.grid.top + index as u32 / columns);
+            let (index, layer) = (index as u32, index as u32 / columns / rows);
+            if !self.targets.has_layer(layer) {
+                return Ok(());
+            }
+            let (column, row) = (self.grid.left + index % columns, self.grid.top + index / columns % rows);
             let area =
                 Rect::new(column * TILE_SIZE, row * TILE_SIZE, TILE_SIZE, TILE_SIZE).intersect(self.area);
-            Tile::new(self, area).draw(entries)
+            Tile::new(self, area, layer).draw(entries)
         })
     }
 }

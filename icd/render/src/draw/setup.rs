@@ -2,22 +2,24 @@
 //! facing and culling. A point becomes a square and a line a parallelogram, both facing front.
 
 use ash::vk;
-use frisket_driver::{Face, Format, Triangle, Vertex};
-use glam::{DVec2, DVec3, Vec4};
+use frisket_driver::{Face, Format};
+use glam::{DVec2, DVec3, Vec2, Vec4};
 
-use super::clip::{ClipVertex, Volume};
+use super::clip::ClipVertex;
 use super::plan::Plan;
+use super::samples::{Shape, snap};
 use super::vertex::ShadedVertex;
-use crate::DepthBias;
-
-/// Half the size of a point, and half the width of a line.
-const HALF_WIDTH: f64 = 0.5;
+use crate::{DepthBias, MAX_WIDTH};
 
 /// A triangle that is ready for any tile.
 pub(super) struct Primitive<'a> {
     pub plan: &'a Plan<'a>,
-    pub triangle: Triangle,
+    pub shape: Shape,
     pub face: Face,
+    /// The layer of the attachments, which with multiview is the view.
+    pub layer: u32,
+    /// The corners in the framebuffer, snapped.
+    pub positions: [Vec2; 3],
     /// At each corner, the values that are linear on the screen: the weights of the second and third vertex,
     /// each over w, then depth, then 1 over w. A point's weights are its `PointCoord`.
     pub corners: [Vec4; 3],
@@ -34,44 +36,104 @@ struct Corner {
     w: f64,
 }
 
+/// One primitive on its way to being triangles.
+struct SetUp<'a, Emit> {
+    plan: &'a Plan<'a>,
+    vertices: [ShadedVertex; 3],
+    emit: Emit,
+}
+
+/// `outputs` is the list that the vertices point into.
 pub(super) fn set_up<'a>(
     plan: &'a Plan<'a>,
     vertices: [ShadedVertex; 3],
-    mut emit: impl FnMut(Primitive<'a>),
+    outputs: &[u32],
+    emit: impl FnMut(Primitive<'a>),
 ) {
-    if !vertices.iter().all(|vertex| Vec4::from(vertex.position).is_finite()) {
+    let distances =
+        |index: usize| vertices.map(|vertex| f32::from_bits(outputs[vertex.varyings as usize + index]));
+    let is_culled = plan.cull_distances.clone().any(|index| distances(index).iter().all(|&it| it < 0.0));
+    if is_culled || !vertices.iter().all(|vertex| Vec4::from(vertex.position).is_finite()) {
         return;
     }
-    let state = &*plan.draw.state;
     let weights = [DVec2::ZERO, DVec2::X, DVec2::Y];
     let clip =
-        [0, 1, 2].map(|index| ClipVertex::new(vertices[index].position, weights[index], &state.viewport));
-    let volume = Volume::new(state.depth_clamp);
-    let project = |vertex| Corner::project(plan, &vertex);
-
-    let mut triangle = |corners: [Corner; 3], is_polygon: bool| {
-        let points = corners.map(|Corner { pixel, depth, .. }| Vertex {
-            x: pixel.x as f32,
-            y: pixel.y as f32,
-            z: depth,
-        });
-        let Some(triangle) = Triangle::new(points, plan.tests.format, plan.depth_range) else { return };
-        let face = if is_polygon { facing(plan, &triangle) } else { Some(Face::Front) };
-        if let Some(face) = face {
-            emit(Primitive { plan, triangle, face, corners: corners.map(Corner::linear_values), vertices });
+        [0, 1, 2].map(|index| ClipVertex::new(vertices[index].position, weights[index], &plan.draw.state));
+    let volume = plan.volume.cut_by(plan.clip_distances.clone().map(distances));
+    let mut set_up = SetUp { plan, vertices, emit };
+    match plan.topology.vertices_per_primitive() {
+        1 if volume.contains(&clip[0]) => set_up.point(Corner::project(plan, &clip[0]), Face::Front, true),
+        1 => {}
+        2 => {
+            if let Some(ends) = volume.clip_line([clip[0], clip[1]]) {
+                set_up.line(ends.map(|end| Corner::project(plan, &end)), Face::Front);
+            }
         }
-    };
-    let quadrilateral = match plan.topology.vertices_per_primitive() {
-        1 => {
-            (is_in_view(vertices[0].position) && volume.contains(&clip[0])).then(|| square(project(clip[0])))
-        }
-        2 => volume.clip_line([clip[0], clip[1]]).map(|ends| parallelogram(ends.map(project))),
-        _ => return volume.clip_triangle(clip, |corners| triangle(biased(plan, corners.map(project)), true)),
-    };
-    if let Some([first, second, third, fourth]) = quadrilateral {
-        triangle([first, second, third], false);
-        triangle([first, third, fourth], false);
+        _ => volume.clip_triangle(clip, |polygon| set_up.polygon(polygon)),
     }
+}
+
+impl<'a, Emit: FnMut(Primitive<'a>)> SetUp<'a, Emit> {
+    /// Draws a convex polygon as a fan, of which only the outline shows unless it is filled.
+    fn polygon(&mut self, polygon: &[ClipVertex]) {
+        let plan = self.plan;
+        for second in 1..polygon.len().saturating_sub(1) {
+            let corners = [0, second, second + 1].map(|index| Corner::project(plan, &polygon[index]));
+            let Some(face) = facing(plan, corners) else { continue };
+            let [a, b, c] = biased(plan, corners);
+            let outline = [(second == 1, [a, b]), (true, [b, c]), (second + 2 == polygon.len(), [c, a])];
+            let edges = outline.into_iter().filter_map(|(is_outside, edge)| is_outside.then_some(edge));
+            match plan.draw.state.polygon_mode {
+                vk::PolygonMode::LINE => edges.for_each(|edge| self.line(edge, face)),
+                vk::PolygonMode::POINT => edges.for_each(|[start, _]| self.point(start, face, false)),
+                _ => self.triangle([a, b, c], face),
+            }
+        }
+    }
+
+    fn point(&mut self, centre: Corner, face: Face, has_point_coord: bool) {
+        let [first, second, third] = self.vertices.map(|vertex| f64::from(vertex.point_size));
+        let size = limited(first + centre.weights.dot(DVec2::new(second - first, third - first)));
+        let corners = [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|place| Corner {
+            weights: if has_point_coord { place } else { centre.weights },
+            ..centre.moved((place - 0.5) * size)
+        });
+        self.quadrilateral(corners, face);
+    }
+
+    /// Vulkan's rule for lines that are not strict: the ends run along the minor axis.
+    fn line(&mut self, [start, end]: [Corner; 2], face: Face) {
+        let (span, width) =
+            ((end.pixel - start.pixel).abs(), limited(self.plan.draw.state.line_width.into()));
+        let across = if span.x >= span.y { DVec2::Y } else { DVec2::X } * (width / 2.0);
+        self.quadrilateral(
+            [start.moved(-across), start.moved(across), end.moved(across), end.moved(-across)],
+            face,
+        );
+    }
+
+    fn quadrilateral(&mut self, [first, second, third, fourth]: [Corner; 4], face: Face) {
+        self.triangle([first, second, third], face);
+        self.triangle([first, third, fourth], face);
+    }
+
+    fn triangle(&mut self, corners: [Corner; 3], face: Face) {
+        let (plan, positions) = (self.plan, corners.map(Corner::position));
+        (self.emit)(Primitive {
+            plan,
+            shape: Shape::new(plan, positions, corners.map(|corner| corner.depth)),
+            face,
+            layer: self.vertices[0].layer,
+            positions,
+            corners: corners.map(Corner::linear_values),
+            vertices: self.vertices,
+        });
+    }
+}
+
+/// A point size or a line width, brought into the device's range.
+fn limited(width: f64) -> f64 {
+    if width > 1.0 { width.min(MAX_WIDTH.into()) } else { 1.0 }
 }
 
 impl Corner {
@@ -80,9 +142,13 @@ impl Corner {
         let w = vertex.position.w;
         // A vertex that clipping made may lie a rounding error outside its plane.
         let z =
-            if state.depth_clamp { vertex.position.z / w } else { (vertex.position.z / w).clamp(0.0, 1.0) };
+            if state.clips_depth() { (vertex.position.z / w).clamp(0.0, 1.0) } else { vertex.position.z / w };
         let (near, far) = (f64::from(state.viewport.min_depth), f64::from(state.viewport.max_depth));
         Self { pixel: vertex.pixel(), depth: near + z * (far - near), weights: vertex.weights, w }
+    }
+
+    fn position(self) -> Vec2 {
+        snap(self.pixel.as_vec2())
     }
 
     fn linear_values(self) -> Vec4 {
@@ -95,30 +161,16 @@ impl Corner {
 }
 
 /// `None` if the triangle is culled.
-fn facing(plan: &Plan, triangle: &Triangle) -> Option<Face> {
+fn facing(plan: &Plan, corners: [Corner; 3]) -> Option<Face> {
     let state = &plan.draw.state;
-    let (face, flag) = match triangle.is_clockwise() == (state.front_face == vk::FrontFace::CLOCKWISE) {
+    let [a, b, c] = corners.map(|corner| corner.position().as_dvec2());
+    let area = (b - a).perp_dot(c - a);
+    let is_front = if state.front_face == vk::FrontFace::CLOCKWISE { area > 0.0 } else { area < 0.0 };
+    let (face, flag) = match is_front {
         true => (Face::Front, vk::CullModeFlags::FRONT),
         false => (Face::Back, vk::CullModeFlags::BACK),
     };
     (!state.cull_mode.contains(flag)).then_some(face)
-}
-
-/// Whether a position is between the sides of the view volume. A point that is not is dropped whole.
-fn is_in_view([x, y, _, w]: [f32; 4]) -> bool {
-    x.abs() <= w && y.abs() <= w
-}
-
-fn square(centre: Corner) -> [Corner; 4] {
-    [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]
-        .map(|weights| Corner { weights, ..centre.moved((weights * 2.0 - 1.0) * HALF_WIDTH) })
-}
-
-/// Vulkan's rule for lines that are not strict: the ends run along the minor axis.
-fn parallelogram([start, end]: [Corner; 2]) -> [Corner; 4] {
-    let span = (end.pixel - start.pixel).abs();
-    let across = if span.x >= span.y { DVec2::Y } else { DVec2::X } * HALF_WIDTH;
-    [start.moved(-across), start.moved(across), end.moved(across), end.moved(-across)]
 }
 
 fn biased(plan: &Plan, corners: [Corner; 3]) -> [Corner; 3] {

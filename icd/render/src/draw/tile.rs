@@ -1,85 +1,117 @@
-//! Draws one tile: all its tests go to the unit in one batch, and then its colours follow from the replies.
+//! Draws one tile: all its tests go to the unit in one batch for each sample index, and then its colours
+//! follow from the replies.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use frisket_driver::{
-    BLOCK_SAMPLES, Batch, CountTicket, Coverage, Device, MaskTicket, Rect, Replies, Reply, State,
-};
+use frisket_driver::{BLOCK_SAMPLES, Batch, CountTicket, Coverage, MaskTicket, Rect, Replies, Reply, State};
 
-use super::depth_stencil::Footprint;
-use super::fragment::{FragmentStage, QuadColor, Shading};
+use super::depth_stencil::{Footprint, Slice};
+use super::fragment::{FragmentStage, Shading, Waiting};
 use super::plan::{Plan, Route};
+use super::samples::{Covered, PerSample};
 use super::scene::{Entry, Scene};
 use super::setup::Primitive;
 use super::{apply_clear, apply_load_ops};
 use crate::{Clear, ClearValue, Error, Query};
 
-/// A batch is cut short once it, its replies and the work that waits for them may take this much memory.
+/// Batches are cut short once they, their replies and the work that waits for them may take this much memory.
 const BATCH_BYTES: usize = 4 << 20;
+
+/// The ticket in each sample index's batch, if that has masks to give.
+type Tickets = PerSample<Option<MaskTicket>>;
 
 /// The host's part of an entry. These are done in order, once the unit has replied.
 enum Task<'a> {
     Clear(&'a Clear),
-    /// Shades the samples that passed, or with no ticket all that are covered.
-    Shade(&'a Primitive<'a>, &'a FragmentStage<'a>, Option<MaskTicket>),
-    /// Blends a block that was shaded before its tests. Its colours start at `first_color`.
+    /// Shades the samples that passed, or with no tickets all that are covered.
+    Shade(&'a Primitive<'a>, &'a FragmentStage<'a>, Option<Tickets>),
+    /// Blends a block that was shaded before its tests. The places are those in [`Waiting`].
     Blend {
         stage: &'a FragmentStage<'a>,
-        shaded: Coverage,
+        quads: Range<usize>,
         first_color: usize,
-        ticket: MaskTicket,
+        tickets: Tickets,
     },
-    Count(&'a Query, CountTicket),
+    /// Adds the count of one sample index.
+    Count(&'a Query, usize, CountTicket),
 }
 
 pub(super) struct Tile<'a> {
     scene: &'a Scene<'a>,
     /// The part of the render area that is in this tile.
     area: Rect,
+    layer: u32,
     shading: Shading<'a>,
+    /// One for each sample index.
+    batches: Vec<Batch>,
     tasks: Vec<Task<'a>>,
-    /// The colours that [`Task::Blend`]s wait with.
-    colors: Vec<QuadColor>,
-    /// The most blocks that the replies to the batch can hold.
+    waiting: Waiting,
+    /// The most blocks that the replies to the batches can hold.
     reply_blocks: usize,
-    /// The draw whose state and query the batch is at.
+    /// The draw whose state and query the batches are at.
     current: Option<&'a Plan<'a>>,
 }
 
 impl<'a> Tile<'a> {
-    pub fn new(scene: &'a Scene<'a>, area: Rect) -> Self {
-        let shading = Shading::new(&scene.varyings);
-        Self { scene, area, shading, tasks: Vec::new(), colors: Vec::new(), reply_blocks: 0, current: None }
+    pub fn new(scene: &'a Scene<'a>, area: Rect, layer: u32) -> Self {
+        Self {
+            scene,
+            area,
+            layer,
+            shading: Shading::new(&scene.varyings, scene.samples),
+            batches: Vec::new(),
+            tasks: Vec::new(),
+            waiting: Waiting::default(),
+            reply_blocks: 0,
+            current: None,
+        }
     }
 
     pub fn draw(mut self, entries: &[Entry<'a>]) -> Result<(), Error> {
         let scene = self.scene;
         if scene.is_start {
-            apply_load_ops(scene.targets, self.area, 0..1);
+            apply_load_ops(scene.targets, self.area, self.layer);
         }
         let Some((footprint, first_state)) = self.footprint(entries) else {
             entries.iter().for_each(|&entry| self.add_untested(entry));
-            self.do_tasks(&Replies::default());
+            self.do_tasks(&[]);
             return Ok(());
         };
 
-        // The unit is given back before the last replies are shaded.
-        let (replies, store) = scene.units.with(|device| {
-            let mut batch = Batch::new(self.area.left, self.area.top, first_state);
-            footprint.load(&mut batch, scene.targets, scene.is_start);
-            for &entry in entries {
-                self.add(entry, &mut batch, &footprint);
-                if batch.size() + self.waiting_bytes() > BATCH_BYTES {
-                    let replies = self.run(device, &mut batch)?;
-                    self.do_tasks(&replies);
-                    batch = Batch::new(self.area.left, self.area.top, first_state);
-                }
+        self.start_batches(&footprint, first_state, scene.is_start);
+        for &entry in entries {
+            self.add(entry, &footprint);
+            if self.waiting_bytes() > BATCH_BYTES {
+                self.run_batches(&footprint, false)?;
+                self.start_batches(&footprint, first_state, false);
             }
-            let store = footprint.store(&mut batch, scene.targets, scene.is_end);
-            Ok((self.run(device, &mut batch)?, store))
-        })?;
+        }
+        self.run_batches(&footprint, scene.is_end)
+    }
+
+    fn slice(&self, sample: usize) -> Slice<'a> {
+        Slice { targets: self.scene.targets, layer: self.layer, sample }
+    }
+
+    fn start_batches(&mut self, footprint: &Footprint, state: &State, is_start: bool) {
+        for sample in 0..self.scene.samples {
+            let mut batch = Batch::new(self.area.left, self.area.top, state);
+            footprint.load(&mut batch, self.slice(sample), is_start);
+            self.batches.push(batch);
+        }
+    }
+
+    fn run_batches(&mut self, footprint: &Footprint, is_end: bool) -> Result<(), Error> {
+        self.change_draw(None);
+        self.reply_blocks = 0;
+        let (mut replies, mut stores) = (Vec::new(), Vec::new());
+        for (sample, mut batch) in std::mem::take(&mut self.batches).into_iter().enumerate() {
+            stores.push(footprint.store(&mut batch, self.slice(sample), is_end));
+            replies.push(self.scene.units.with(|device| Ok(device.run(&batch)?))?);
+        }
         self.do_tasks(&replies);
-        store.complete(&replies);
+        stores.iter().zip(&replies).for_each(|(store, replies)| store.complete(replies));
         Ok(())
     }
 
@@ -88,15 +120,15 @@ impl<'a> Tile<'a> {
         let (mut footprint, mut first_state) = (Footprint::default(), None);
         for entry in entries {
             let &Entry::Primitive(index) = entry else { continue };
-            let Primitive { plan, triangle, .. } = &self.scene.primitives[index];
-            let bounds = triangle.bounds().intersect(plan.scissor).intersect(self.area);
-            // Trimming costs more than it saves where the unit holds the samples anyway.
-            let is_held = bounds.intersect(footprint.area) == bounds;
-            if plan.visits_unit()
-                && let Some(touched) = if is_held { Some(bounds) } else { triangle.trim(bounds) }
-            {
-                footprint.add(touched, &plan.tests);
-                first_state.get_or_insert(&plan.tests);
+            let Primitive { plan, shape, .. } = &self.scene.primitives[index];
+            for (_, triangle) in shape.triangles().filter(|_| plan.visits_unit()) {
+                let bounds = triangle.bounds().intersect(plan.scissor).intersect(self.area);
+                // Trimming costs more than it saves where the unit holds the samples anyway.
+                let is_held = !bounds.is_empty() && bounds.intersect(footprint.area) == bounds;
+                if let Some(touched) = if is_held { Some(bounds) } else { triangle.trim(bounds) } {
+                    footprint.add(touched, &plan.tests);
+                    first_state.get_or_insert(&plan.tests);
+                }
             }
         }
         Some((footprint, first_state?))
@@ -115,97 +147,126 @@ impl<'a> Tile<'a> {
         }
     }
 
-    fn add(&mut self, entry: Entry<'a>, batch: &mut Batch, footprint: &Footprint) {
+    fn add(&mut self, entry: Entry<'a>, footprint: &Footprint) {
         self.add_untested(entry);
         match entry {
             Entry::Clear(&Clear { rect, value: ClearValue::DepthStencil { depth, stencil }, .. }) => {
-                footprint.clear(batch, super::to_rect(rect), depth, stencil);
+                for batch in &mut self.batches {
+                    footprint.clear(batch, super::to_rect(rect), depth, stencil);
+                }
             }
             Entry::Clear(_) => {}
-            Entry::Primitive(index) => self.test(&self.scene.primitives[index], batch),
+            Entry::Primitive(index) => self.test(&self.scene.primitives[index]),
         }
     }
 
-    fn test(&mut self, primitive: &'a Primitive<'a>, batch: &mut Batch) {
-        let &Primitive { plan, ref triangle, face, .. } = primitive;
+    fn test(&mut self, primitive: &'a Primitive<'a>) {
+        let plan = primitive.plan;
         if !plan.visits_unit() {
             return;
         }
         if !self.current.is_some_and(|current| std::ptr::eq(current, plan)) {
-            self.change_draw(Some(plan), batch);
-            batch.set_state(&plan.tests);
+            self.change_draw(Some(plan));
+            self.batches.iter_mut().for_each(|batch| batch.set_state(&plan.tests));
         }
         let scissor = plan.scissor.intersect(self.area);
         match &plan.route {
             Route::TestThenShade(stage) => {
-                let ticket = batch.triangle(triangle, scissor, face, Reply::Masks);
-                if !ticket.is_empty() {
-                    let Rect { left, top, right, bottom } = triangle.bounds().intersect(scissor);
-                    self.reply_blocks += ((right - left) * (bottom - top)) as usize / BLOCK_SAMPLES + 1;
-                    self.tasks.push(Task::Shade(primitive, stage, Some(ticket)));
+                let tickets = self.test_triangles(primitive, scissor, Reply::Masks);
+                if tickets != Tickets::default() {
+                    let Rect { left, top, right, bottom } = primitive.shape.bounds().intersect(scissor);
+                    let blocks = ((right - left) * (bottom - top)) as usize / BLOCK_SAMPLES + 1;
+                    self.reply_blocks += blocks * self.batches.len();
+                    self.tasks.push(Task::Shade(primitive, stage, Some(tickets)));
                 }
             }
-            Route::ShadeThenTest(stage) => {
-                let reply = if stage.writes_color() { Reply::Masks } else { Reply::Nothing };
-                let mut fragments = self.shading.begin(primitive, stage);
-                triangle.walk(scissor, |coverage| {
-                    let first_color = self.colors.len();
-                    let block = fragments.shade_for_tests(coverage, &mut self.colors);
-                    let ticket = batch.block(&block, face, reply);
-                    if !ticket.is_empty() {
-                        self.tasks.push(Task::Blend { stage, shaded: block.coverage, first_color, ticket });
-                    }
-                });
-            }
-            _ => _ = batch.triangle(triangle, scissor, face, Reply::Nothing),
+            Route::ShadeThenTest(stage) => self.test_shaded(primitive, stage, scissor),
+            _ => _ = self.test_triangles(primitive, scissor, Reply::Nothing),
         }
     }
 
+    fn test_triangles(&mut self, primitive: &Primitive, scissor: Rect, reply: Reply) -> Tickets {
+        let mut tickets = Tickets::default();
+        for (sample, triangle) in primitive.shape.triangles() {
+            tickets[sample] =
+                worth_keeping(self.batches[sample].triangle(triangle, scissor, primitive.face, reply));
+        }
+        tickets
+    }
+
+    fn test_shaded(&mut self, primitive: &'a Primitive<'a>, stage: &'a FragmentStage<'a>, scissor: Rect) {
+        let reply = if stage.writes_color() { Reply::Masks } else { Reply::Nothing };
+        let mut fragments = self.shading.begin(primitive, stage);
+        primitive.shape.walk(scissor, |covered| {
+            let (first_quad, first_color) = (self.waiting.quads.len(), self.waiting.colors.len());
+            let blocks = fragments.shade_for_tests(covered, &mut self.waiting);
+            let mut tickets = Tickets::default();
+            for ((ticket, batch), block) in tickets.iter_mut().zip(&mut self.batches).zip(&blocks) {
+                *ticket = worth_keeping(batch.block(block, primitive.face, reply));
+            }
+            if tickets != Tickets::default() {
+                let quads = first_quad..self.waiting.quads.len();
+                self.tasks.push(Task::Blend { stage, quads, first_color, tickets });
+            }
+        });
+    }
+
     /// Where the active query changes, has the unit report its count and start again from zero.
-    fn change_draw(&mut self, next: Option<&'a Plan<'a>>, batch: &mut Batch) {
+    fn change_draw(&mut self, next: Option<&'a Plan<'a>>) {
         let previous = std::mem::replace(&mut self.current, next);
         let Some(previous) = previous else { return };
         let (ending, starting) =
             (previous.draw.query.as_ref(), next.and_then(|next| next.draw.query.as_ref()));
         if ending.map(Arc::as_ptr) != starting.map(Arc::as_ptr) {
-            let ticket = batch.count_passed();
-            self.tasks.extend(ending.map(|query| Task::Count(query, ticket)));
+            for (sample, batch) in self.batches.iter_mut().enumerate() {
+                let ticket = batch.count_passed();
+                self.tasks.extend(ending.map(|query| Task::Count(query, sample, ticket)));
+            }
         }
     }
 
     fn waiting_bytes(&self) -> usize {
-        size_of_val(&*self.tasks) + size_of_val(&*self.colors) + self.reply_blocks * size_of::<Coverage>()
+        let on_host = size_of_val(&*self.tasks) + size_of_val(&*self.waiting.colors);
+        on_host
+            + self.batches.iter().map(Batch::size).sum::<usize>()
+            + self.reply_blocks * size_of::<Coverage>()
     }
 
-    fn run(&mut self, device: &mut Device, batch: &mut Batch) -> Result<Replies, Error> {
-        self.change_draw(None, batch);
-        self.reply_blocks = 0;
-        Ok(device.run(batch)?)
-    }
-
-    fn do_tasks(&mut self, replies: &Replies) {
+    fn do_tasks(&mut self, replies: &[Replies]) {
+        let masks = |tickets: Tickets| -> PerSample<&[Coverage]> {
+            std::array::from_fn(|sample| {
+                tickets[sample].map_or(&[][..], |ticket| replies[sample].masks(ticket))
+            })
+        };
         for task in self.tasks.drain(..) {
             match task {
-                Task::Clear(clear) => apply_clear(self.scene.targets, clear, self.area, 0..1),
-                Task::Count(query, ticket) => query.add(replies.passed(ticket)),
+                Task::Clear(clear) => apply_clear(self.scene.targets, clear, self.area, self.layer),
+                Task::Count(query, sample, ticket) => query.add(replies[sample].passed(ticket)),
                 Task::Shade(primitive, stage, None) => {
                     let mut fragments = self.shading.begin(primitive, stage);
                     let scissor = primitive.plan.scissor.intersect(self.area);
-                    primitive.triangle.walk(scissor, |coverage| fragments.shade_and_blend(coverage));
+                    primitive.shape.walk(scissor, |covered| fragments.shade_and_blend(covered));
                 }
-                Task::Shade(primitive, stage, Some(ticket)) => {
-                    if let passed @ [_, ..] = replies.masks(ticket) {
+                Task::Shade(primitive, stage, Some(tickets)) => {
+                    let passed = masks(tickets);
+                    if passed.iter().any(|blocks| !blocks.is_empty()) {
                         let mut fragments = self.shading.begin(primitive, stage);
-                        passed.iter().for_each(|&coverage| fragments.shade_and_blend(coverage));
+                        Covered::join(passed, |passed| fragments.shade_and_blend(passed));
                     }
                 }
-                Task::Blend { stage, shaded, first_color, ticket } => {
-                    for passed in replies.masks(ticket) {
-                        stage.blend_shaded(shaded, passed.mask, &self.colors[first_color..]);
-                    }
+                Task::Blend { stage, quads, first_color, tickets } => {
+                    let (quads, colors) = (&self.waiting.quads[quads], &self.waiting.colors[first_color..]);
+                    Covered::join(masks(tickets), |passed| {
+                        stage.blend_shaded(quads, colors, self.layer, passed)
+                    });
                 }
             }
         }
-        self.colors.clear();
+        self.waiting.quads.clear();
+        self.waiting.colors.clear();
     }
+}
+
+fn worth_keeping(ticket: MaskTicket) -> Option<MaskTicket> {
+    (!ticket.is_empty()).then_some(ticket)
 }

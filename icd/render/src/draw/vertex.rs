@@ -1,6 +1,6 @@
 //! Fetches vertex attributes and runs the vertex shader, four vertices at a time.
 
-use frisket_shader::{BoundShader, Input, Invocations, Lanes};
+use frisket_shader::{BoundShader, Invocations, Lanes};
 
 use super::plan::Plan;
 use crate::{Draw, Texel, VertexAttribute};
@@ -17,22 +17,24 @@ pub(super) struct VertexId {
 #[derive(Clone, Copy)]
 pub(super) struct ShadedVertex {
     pub position: [f32; 4],
-    /// Where its values for the fragment shader's inputs start, in the scene's list.
+    pub point_size: f32,
+    pub layer: u32,
+    /// Where its values for [`Plan::outputs`] start, in the scene's list.
     pub varyings: u32,
 }
 
 pub(super) struct VertexStage<'a> {
     draw: &'a Draw,
     shader: BoundShader<'a>,
-    /// What the fragment shader reads.
-    wanted: &'a [Input],
+    wanted: &'a [usize],
+    /// With multiview, the view that is drawn.
+    view: Option<u32>,
 }
 
 impl<'a> VertexStage<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
+    pub fn new(plan: &'a Plan, view: Option<u32>) -> Self {
         let draw = plan.draw;
-        let wanted = plan.fragment_stage().map_or(&[][..], |stage| &stage.reflection.inputs);
-        Self { draw, shader: draw.shaders.vertex.bind(&*draw.bindings), wanted }
+        Self { draw, shader: draw.shaders.vertex.bind(&*draw.bindings), wanted: &plan.outputs, view }
     }
 
     /// Appends a vertex to `shaded` for each of `ids`, and its outputs to `varyings`.
@@ -43,6 +45,15 @@ impl<'a> VertexStage<'a> {
         shaded: &mut Vec<ShadedVertex>,
         varyings: &mut Vec<u32>,
     ) {
+        let (draw, registers) = (self.draw, &mut invocations.registers);
+        let base_vertex =
+            draw.indices.as_ref().map_or(draw.vertices.start, |it| it.vertex_offset.cast_unsigned());
+        registers.base_vertex = Lanes::splat(base_vertex);
+        registers.base_instance = Lanes::splat(draw.instances.start);
+        registers.draw_index = Lanes::splat(draw.index);
+        registers.view_index = Lanes::splat(self.view.unwrap_or(0));
+        // For a shader that does not write them.
+        (registers.layer, registers.point_size) = (Lanes::splat(0), Lanes::from_floats([1.0; LANES]));
         for ids in ids.chunks(LANES) {
             // Spare lanes repeat the last vertex.
             let lanes: [VertexId; LANES] = std::array::from_fn(|lane| ids[lane.min(ids.len() - 1)]);
@@ -62,8 +73,13 @@ impl<'a> VertexStage<'a> {
             let registers = &invocations.registers;
             for lane in 0..ids.len() {
                 let position = registers.position.map(|component| component.floats()[lane]);
-                shaded.push(ShadedVertex { position, varyings: varyings.len() as u32 });
-                varyings.extend(self.wanted.iter().map(|input| registers.outputs[input.component].0[lane]));
+                shaded.push(ShadedVertex {
+                    position,
+                    point_size: registers.point_size.floats()[lane],
+                    layer: self.view.unwrap_or(registers.layer.0[lane]),
+                    varyings: varyings.len() as u32,
+                });
+                varyings.extend(self.wanted.iter().map(|&component| registers.outputs[component].0[lane]));
             }
         }
     }

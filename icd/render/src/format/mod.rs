@@ -1,9 +1,12 @@
 //! Texel and vertex formats: what each is made of, and how its bits become values.
 
 mod codec;
+mod compressed;
 mod table;
 
 use ash::vk;
+
+use self::compressed::Compression;
 
 /// Four 32-bit components as a shader sees them: the bits of floats, or integers, as the format decides.
 pub type Texel = [u32; 4];
@@ -66,12 +69,13 @@ pub struct Format {
     pub id: vk::Format,
     /// Colour, depth or stencil.
     pub aspect: vk::ImageAspectFlags,
-    /// The size of a texel.
+    /// The size of a texel, or of a compressed block.
     pub bytes: usize,
     /// How the channels are read.
     pub numeric: Numeric,
     /// Red, green, blue and alpha.
     pub channels: [Channel; 4],
+    pub(crate) compression: Option<Compression>,
 }
 
 impl Format {
@@ -95,6 +99,17 @@ impl Format {
     /// Whether a shader sees integers, which are neither filtered nor blended.
     pub fn is_integer(&self) -> bool {
         matches!(self.numeric, Numeric::Uint | Numeric::Sint)
+    }
+
+    /// Whether texels come in compressed blocks.
+    pub fn is_compressed(&self) -> bool {
+        self.compression.is_some()
+    }
+
+    /// A size or a position in texels, counted in compressed blocks if the format has them.
+    pub(crate) fn in_blocks(&self, [x, y, z]: [u32; 3]) -> [u32; 3] {
+        let side = if self.is_compressed() { Self::BLOCK_SIDE } else { 1 };
+        [x.div_ceil(side), y.div_ceil(side), z]
     }
 
     /// The value 1 as a component of this format's texels.

@@ -3,6 +3,7 @@
 use ash::vk::{self, Format as Id};
 
 use super::Numeric::{self, Float, SharedExponent, Sint, Snorm, Srgb, Uint, Unorm};
+use super::compressed::Compression::{self, Bc1, Bc2, Bc3, Bc4, Bc5, Bc6h, Bc7};
 use super::{Channel, Format};
 
 /// A component (0 for red to 3 for alpha) and its number of bits.
@@ -16,6 +17,7 @@ const A: usize = 3;
 // Layouts list their fields from the lowest bit up.
 const R8: &[Field] = &[(R, 8)];
 const RG8: &[Field] = &[(R, 8), (G, 8)];
+const RGB8: &[Field] = &[(R, 8), (G, 8), (B, 8)];
 const RGBA8: &[Field] = &[(R, 8), (G, 8), (B, 8), (A, 8)];
 const BGRA8: &[Field] = &[(B, 8), (G, 8), (R, 8), (A, 8)];
 const R16: &[Field] = &[(R, 16)];
@@ -78,10 +80,29 @@ pub(super) static FORMATS: &[Format] = &[
     color(Id::R5G6B5_UNORM_PACK16, Unorm, &[(B, 5), (G, 6), (R, 5)]),
     color(Id::A1R5G5B5_UNORM_PACK16, Unorm, &[(B, 5), (G, 5), (R, 5), (A, 1)]),
     color(Id::B4G4R4A4_UNORM_PACK16, Unorm, &[(A, 4), (R, 4), (G, 4), (B, 4)]),
+    color(Id::A4R4G4B4_UNORM_PACK16, Unorm, &[(B, 4), (G, 4), (R, 4), (A, 4)]),
+    color(Id::A4B4G4R4_UNORM_PACK16, Unorm, &[(R, 4), (G, 4), (B, 4), (A, 4)]),
+    color(Id::A2R10G10B10_UNORM_PACK32, Unorm, &[(B, 10), (G, 10), (R, 10), (A, 2)]),
     color(Id::A2B10G10R10_UNORM_PACK32, Unorm, RGB10_A2),
     color(Id::A2B10G10R10_UINT_PACK32, Uint, RGB10_A2),
     color(Id::B10G11R11_UFLOAT_PACK32, Float, &[(R, 11), (G, 11), (B, 10)]),
     color(Id::E5B9G9R9_UFLOAT_PACK32, SharedExponent, &[(R, 9), (G, 9), (B, 9)]),
+    compressed(Id::BC1_RGB_UNORM_BLOCK, Unorm, RGB8, Bc1),
+    compressed(Id::BC1_RGB_SRGB_BLOCK, Srgb, RGB8, Bc1),
+    compressed(Id::BC1_RGBA_UNORM_BLOCK, Unorm, RGBA8, Bc1),
+    compressed(Id::BC1_RGBA_SRGB_BLOCK, Srgb, RGBA8, Bc1),
+    compressed(Id::BC2_UNORM_BLOCK, Unorm, RGBA8, Bc2),
+    compressed(Id::BC2_SRGB_BLOCK, Srgb, RGBA8, Bc2),
+    compressed(Id::BC3_UNORM_BLOCK, Unorm, RGBA8, Bc3),
+    compressed(Id::BC3_SRGB_BLOCK, Srgb, RGBA8, Bc3),
+    compressed(Id::BC4_UNORM_BLOCK, Unorm, R8, Bc4),
+    compressed(Id::BC4_SNORM_BLOCK, Snorm, R8, Bc4),
+    compressed(Id::BC5_UNORM_BLOCK, Unorm, RG8, Bc5),
+    compressed(Id::BC5_SNORM_BLOCK, Snorm, RG8, Bc5),
+    compressed(Id::BC6H_UFLOAT_BLOCK, Float, RGB32, Bc6h { signed: false }),
+    compressed(Id::BC6H_SFLOAT_BLOCK, Float, RGB32, Bc6h { signed: true }),
+    compressed(Id::BC7_UNORM_BLOCK, Unorm, RGBA8, Bc7),
+    compressed(Id::BC7_SRGB_BLOCK, Srgb, RGBA8, Bc7),
     depth(Id::D16_UNORM, Unorm, R16),
     Format { bytes: 4, ..depth(Id::X8_D24_UNORM_PACK32, Unorm, &[(R, 24)]) },
     depth(Id::D32_SFLOAT, Float, R32),
@@ -97,7 +118,20 @@ const fn color(id: Id, numeric: Numeric, fields: &[Field]) -> Format {
         shift += bits;
         index += 1;
     }
-    Format { id, aspect: vk::ImageAspectFlags::COLOR, bytes: shift.div_ceil(8) as usize, numeric, channels }
+    Format {
+        id,
+        aspect: vk::ImageAspectFlags::COLOR,
+        bytes: shift.div_ceil(8) as usize,
+        numeric,
+        channels,
+        compression: None,
+    }
+}
+
+/// The fields are those of a texel once it is decompressed.
+const fn compressed(id: Id, numeric: Numeric, fields: &[Field], compression: Compression) -> Format {
+    let bytes = if matches!(compression, Bc1 | Bc4) { 8 } else { 16 };
+    Format { bytes, compression: Some(compression), ..color(id, numeric, fields) }
 }
 
 const fn depth(id: Id, numeric: Numeric, fields: &[Field]) -> Format {

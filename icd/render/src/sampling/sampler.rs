@@ -20,6 +20,7 @@ pub struct Sampler {
     max_lod: f32,
     compare: CompareOp,
     border: BorderColor,
+    custom_border: Texel,
 }
 
 impl Sampler {
@@ -36,7 +37,14 @@ impl Sampler {
             max_lod: info.max_lod,
             compare: info.compare_op,
             border: info.border_color,
+            custom_border: Texel::default(),
         }
+    }
+
+    /// With the colour that a custom border has.
+    #[must_use]
+    pub fn with_custom_border(self, custom_border: Texel) -> Self {
+        Self { custom_border, ..self }
     }
 
     /// Unlike `f32::clamp`, this turns NaN into a number.
@@ -54,6 +62,7 @@ impl Sampler {
                 let in_period = index.rem_euclid(2 * size);
                 in_period.min(2 * size - 1 - in_period)
             }
+            Mode::MIRROR_CLAMP_TO_EDGE => index.max(-1 - index).min(size - 1),
             Mode::CLAMP_TO_BORDER => return None,
             _ => index.clamp(0, size - 1),
         };
@@ -66,6 +75,7 @@ impl Sampler {
         let color = match self.border {
             BorderColor::FLOAT_OPAQUE_WHITE | BorderColor::INT_OPAQUE_WHITE => [one; 4],
             BorderColor::FLOAT_OPAQUE_BLACK | BorderColor::INT_OPAQUE_BLACK => [0, 0, 0, one],
+            BorderColor::FLOAT_CUSTOM_EXT | BorderColor::INT_CUSTOM_EXT => self.custom_border,
             _ => [0; 4],
         };
         format.decode(format.encode(color))

@@ -24,7 +24,7 @@ pub enum Transfer {
     /// Scales and converts.
     Blit(Box<Blit>),
     /// Makes one sample of the second plane from each pixel of the first.
-    Resolve(Plane, Plane),
+    Resolve(Plane, Plane, vk::ResolveModeFlags),
 }
 
 impl Transfer {
@@ -41,8 +41,10 @@ impl Transfer {
 
     /// The source and the target of each aspect of a region between two images.
     pub fn image_planes(source: &Image, target: &Image, region: &vk::ImageCopy) -> Vec<(Plane, Plane)> {
-        let sources = source.region(&region.src_subresource, region.src_offset, region.extent);
-        sources.zip(target.region(&region.dst_subresource, region.dst_offset, region.extent)).collect()
+        let size = source.in_blocks(box_size(region.extent, &region.src_subresource));
+        let sources = source.region(&region.src_subresource, region.src_offset);
+        let pairs = sources.zip(target.region(&region.dst_subresource, region.dst_offset));
+        pairs.map(|(source, target)| (source.crop([0; 3], size), target.crop([0; 3], size))).collect()
     }
 
     /// A region between a buffer and an image, as a plane in the buffer and a plane in the image.
@@ -51,13 +53,14 @@ impl Transfer {
         image: &Image,
         region: &vk::BufferImageCopy,
     ) -> Option<(Plane, Plane)> {
-        let extent = region.image_extent;
-        let in_image = image.region(&region.image_subresource, region.image_offset, extent).next()?;
+        let [width, height, slices] = box_size(region.image_extent, &region.image_subresource);
+        let size = image.in_blocks([width, height, slices]);
+        let in_image =
+            image.region(&region.image_subresource, region.image_offset).next()?.crop([0; 3], size);
         // A length of 0 stands for the extent's, and any other is at least as large.
-        let width = region.buffer_row_length.max(extent.width);
-        let height = region.buffer_image_height.max(extent.height);
+        let padded = [region.buffer_row_length.max(width), region.buffer_image_height.max(height), slices];
         let bytes = buffer.slice(region.buffer_offset as usize, usize::MAX);
-        let padded = Plane::packed(bytes, in_image.format, [width, height, in_image.size[2]], 1);
+        let padded = Plane::packed(bytes, in_image.format, image.in_blocks(padded), 1);
         Some((padded.crop([0; 3], in_image.size), in_image))
     }
 
@@ -70,7 +73,7 @@ impl Transfer {
             Self::Copy(source, target) => copy(source, target),
             Self::Fill(value, target) => target.fill(*value),
             Self::Blit(blit) => blit.run(),
-            Self::Resolve(source, target) => resolve(source, target),
+            Self::Resolve(source, target, mode) => resolve(source, target, *mode),
         }
     }
 }
@@ -82,15 +85,33 @@ fn copy(source: &Plane, target: &Plane) {
     }
 }
 
-/// Averages the samples. Integers cannot be averaged, and take the first.
-fn resolve(source: &Plane, target: &Plane) {
+/// An image has layers or depth, never both.
+fn box_size(extent: vk::Extent3D, layers: &vk::ImageSubresourceLayers) -> [u32; 3] {
+    [extent.width, extent.height, extent.depth.max(layers.layer_count)]
+}
+
+/// Integers cannot be averaged, and take the first sample. Only depth and stencil have a least and a greatest.
+fn resolve(source: &Plane, target: &Plane, mode: vk::ResolveModeFlags) {
+    use vk::ResolveModeFlags as Mode;
     let format = source.format;
-    let samples = if format.is_integer() { 1 } else { source.samples as usize };
+    let value = |packed: Packed| match format.decode(packed)[0] {
+        stencil if format.is_integer() => stencil as f32,
+        depth => f32::from_bits(depth),
+    };
     for pixel in target.pixels() {
-        let average = (1..samples).fold(source.read(pixel), |average, sample| {
-            let packed = format.read(&source.memory, source.offset(pixel) + sample * format.bytes);
-            mix(average, format.decode(packed), 1.0 / (sample + 1) as f32)
-        });
-        target.write(pixel, average);
+        let sample =
+            |sample: u32| format.read(&source.memory, source.offset(pixel) + sample as usize * format.bytes);
+        let (first, others) = (sample(0), (1..source.samples).map(sample));
+        let resolved = match mode {
+            Mode::MIN => others.fold(first, |least, it| if value(it) < value(least) { it } else { least }),
+            Mode::MAX => others.fold(first, |most, it| if value(it) > value(most) { it } else { most }),
+            Mode::AVERAGE if !format.is_integer() && others.clone().any(|other| other != first) => {
+                let blend =
+                    |average, (count, it): (u8, _)| mix(average, format.decode(it), f32::from(count).recip());
+                format.encode((2..).zip(others).fold(format.decode(first), blend))
+            }
+            _ => first,
+        };
+        format.write(&target.memory, target.offset(pixel), resolved);
     }
 }

@@ -103,7 +103,7 @@ fn a_resolve_averages_fractions_but_not_integers() {
     for (format, expected) in [(Format::R8_UNORM, 30), (Format::R8_UINT, 10)] {
         let (source, target) = (image(format, [1; 3], 4, &[10, 20, 30, 60]), image(format, [1; 3], 1, &[]));
         let plane = |image: &Image| image.planes(Aspect::COLOR, 0).next().unwrap();
-        Transfer::Resolve(plane(&source), plane(&target)).run();
+        Transfer::Resolve(plane(&source), plane(&target), vk::ResolveModeFlags::AVERAGE).run();
         assert_eq!(bytes(&target, Aspect::COLOR), [expected]);
     }
 }

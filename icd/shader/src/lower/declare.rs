@@ -11,7 +11,15 @@ use crate::spirv::{ImageType, Instruction, Kind, MatrixLayout, Member, Shape, Ty
 
 impl Lowering<'_> {
     pub(super) fn declaration(&mut self, instruction: &Instruction) -> Result<()> {
+        if instruction.op == Op::TypeForwardPointer {
+            let id = instruction.word(0)?;
+            self.types.insert(id, Type::new(Kind::Address(id))?);
+            return Ok(());
+        }
         if let Some(kind) = self.type_kind(instruction)? {
+            if let Kind::Address(id) = kind {
+                self.pointees.insert(id, instruction.word(1)?);
+            }
             self.types.insert(instruction.result, Type::new(kind)?);
             return Ok(());
         }
@@ -71,9 +79,7 @@ impl Lowering<'_> {
             Op::TypeRuntimeArray => self.sequence(instruction, array(), u32::MAX)?,
             Op::TypeStruct => self.structure(instruction)?,
             Op::TypePointer => match instruction.enumerant(0, StorageClass::from_u32)? {
-                class @ StorageClass::PhysicalStorageBuffer => {
-                    return Err(instruction.unsupported_with(format_args!("{class:?}")));
-                }
+                StorageClass::PhysicalStorageBuffer => Kind::Address(instruction.result),
                 _ => Kind::Pointer(self.ty(instruction.word(1)?)?),
             },
             Op::TypeSampler => Kind::Sampler,

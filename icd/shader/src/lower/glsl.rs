@@ -3,9 +3,7 @@
 use rspirv::spirv::GlslStd450Op as Glsl;
 
 use super::arithmetic::extract_field;
-use super::memory::Root;
 use super::{Lowering, Scalars};
-use crate::Interpolation;
 use crate::error::Result;
 use crate::ir::{Builder, Op, Value};
 use crate::spirv::Instruction;
@@ -78,8 +76,9 @@ impl Lowering<'_> {
             Glsl::UnpackSnorm2x16 => Ok(unpack(code, Packing::Snorm, self.scalar(call, 0)?, 2)),
             Glsl::UnpackHalf2x16 => Ok(unpack(code, Packing::Half, self.scalar(call, 0)?, 2)),
             // A pixel's only sample is at its centre.
-            Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample => self.load(&self.pointer(call, 0)?),
-            Glsl::InterpolateAtOffset => self.interpolate_at_offset(call),
+            Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample | Glsl::InterpolateAtOffset => {
+                self.interpolate_at(function, call)
+            }
             _ => self.geometric(function, call),
         }
     }
@@ -133,22 +132,6 @@ impl Lowering<'_> {
         let second = first.split_off(first.len() / 2);
         self.store(&self.pointer(call, 1)?, &second)?;
         Ok(first)
-    }
-
-    /// An input times `FragCoord.w` is linear on the screen, so its derivatives give it anywhere.
-    fn interpolate_at_offset(&mut self, call: &Instruction) -> Result<Scalars> {
-        let (code, pointer, offset) = (self.code, self.pointer(call, 0)?, self.fixed::<2>(call, 1)?);
-        let Root::Local(local) = pointer.root else { return Err(call.mismatch()) };
-        let at_centre = self.load(&pointer)?;
-        let weight = match self.interface.interpolation(local) {
-            Some(Interpolation::Perspective) => self.frag_coord(3),
-            Some(Interpolation::Linear) => ONE,
-            _ => return Ok(at_centre),
-        };
-        self.reflection.needs_helpers = true;
-        let moved = |x| code.add(x, code.dot([code.derivative_x(x), code.derivative_y(x)], offset));
-        let moved_weight = moved(weight);
-        Ok(at_centre.into_iter().map(|x| code.div(moved(code.mul(x, weight)), moved_weight)).collect())
     }
 }
 

@@ -1,11 +1,13 @@
 //! Lowers image instructions to calls on the host, with their operands in one fixed order.
 
+use std::mem::offset_of;
 use std::rc::Rc;
 
 use rspirv::spirv::{Dim, ImageOperands, Op};
 
 use super::memory::{Pointer, Root};
 use super::{Item, Lowering, Scalars};
+use crate::Registers;
 use crate::error::Result;
 use crate::host::{Arguments, HostCall, LodKind, SampleKind, argument};
 use crate::ir::{self, Value};
@@ -154,6 +156,11 @@ impl Lowering<'_> {
         let mut access = self.access(instruction)?;
         access.set_coordinates(&self.vector(instruction, 1)?, false);
         self.optional_operands(&instruction.skip(first_optional), &mut access)?;
+        if access.image.dim == Dim::DimSubpassData {
+            let [layer, view] = [offset_of!(Registers, layer), offset_of!(Registers, view_index)]
+                .map(|field| code.load(ir::Place::Register(field)));
+            access.arguments[argument::LAYER] = code.binary(ir::Op::IAdd, layer, view);
+        }
         for axis in 0..3 {
             let offset = if access.image.dim == Dim::DimSubpassData && axis < 2 {
                 code.unary(ir::Op::FloatToSigned, self.frag_coord(axis))

@@ -13,7 +13,10 @@ use super::{LIVE, Lowering};
 use crate::error::{Result, malformed, unsupported};
 use crate::ir::{Local, Place, Value};
 use crate::spirv::{Id, Kind, Shape, Target, Type};
-use crate::{Input, Interpolation, Lanes, MAX_LOCATIONS, Registers, Stage, limits};
+use crate::{
+    CLIP_DISTANCES, CULL_DISTANCES, Input, Interpolation, Lanes, MAX_DISTANCES, MAX_LOCATIONS, Registers,
+    Stage, limits,
+};
 
 const COMPONENTS_PER_LOCATION: usize = 4;
 
@@ -45,6 +48,7 @@ enum Slot {
 struct Layout {
     component: usize,
     interpolation: Interpolation,
+    centroid: bool,
 }
 
 impl Interface {
@@ -80,7 +84,7 @@ impl Lowering<'_> {
             return Err(unsupported("`OpDecorate` with an Index, for dual-source blending"));
         }
         let mut slots = Vec::new();
-        let layout = Layout { component: 0, interpolation: Interpolation::Perspective };
+        let layout = Layout { component: 0, interpolation: Interpolation::Perspective, centroid: false };
         self.assign_decorated((id, None), ty, layout, &mut 0, &mut slots);
 
         let local = self.code.local(slots.len());
@@ -92,14 +96,17 @@ impl Lowering<'_> {
 
     /// Gives a slot to each scalar of a variable or a member.
     fn assign_decorated(
-        &self,
+        &mut self,
         target: Target,
         ty: &Type,
         mut layout: Layout,
         location: &mut usize,
         slots: &mut Vec<Slot>,
     ) {
-        let decoration = |name| self.module.decoration(target, name);
+        let module = self.module;
+        let decoration = |name| module.decoration(target, name);
+        layout.centroid |= decoration(Decoration::Centroid).is_some();
+        self.reflection.runs_per_sample |= decoration(Decoration::Sample).is_some();
         if let Some(number) = decoration(Decoration::BuiltIn) {
             slots.extend((0..ty.scalars).map(|index| Slot::BuiltIn { number, index }));
             return;
@@ -114,7 +121,7 @@ impl Lowering<'_> {
         self.assign(ty, layout, location, slots);
     }
 
-    fn assign(&self, ty: &Type, layout: Layout, location: &mut usize, slots: &mut Vec<Slot>) {
+    fn assign(&mut self, ty: &Type, layout: Layout, location: &mut usize, slots: &mut Vec<Slot>) {
         match &ty.kind {
             Kind::Struct { id, members } => {
                 for (index, member) in (0..).zip(members) {
@@ -126,7 +133,8 @@ impl Lowering<'_> {
             }
             _ => {
                 let first = *location * COMPONENTS_PER_LOCATION + layout.component;
-                let slot = |component| Slot::User(Input { component, interpolation: layout.interpolation });
+                let Layout { interpolation, centroid, .. } = layout;
+                let slot = |component| Slot::User(Input { component, interpolation, centroid });
                 slots.extend((first..first + ty.scalars).map(slot));
                 *location += 1;
             }
@@ -171,13 +179,15 @@ impl Lowering<'_> {
             Slot::User(input) if input.component >= MAX_LOCATIONS * COMPONENTS_PER_LOCATION => {
                 return Err(unsupported(format!("`OpDecorate` with a Location of {MAX_LOCATIONS} or more")));
             }
-            Slot::User(input) if class == StorageClass::Input => {
-                self.reflection.inputs.push(input);
-                (offset_of!(Registers, inputs), input.component)
-            }
-            Slot::User(output) => {
-                self.reflection.outputs.push(output.component);
-                (offset_of!(Registers, outputs), output.component)
+            Slot::User(input) => self.component(input, class),
+            Slot::BuiltIn { number, index } if let Some(first) = first_distance(number) => {
+                if index >= MAX_DISTANCES {
+                    return Err(unsupported(format!(
+                        "`OpDecorate` with over {MAX_DISTANCES} clip or cull distances"
+                    )));
+                }
+                let interpolation = Interpolation::Perspective;
+                self.component(Input { component: first + index, interpolation, centroid: false }, class)
             }
             Slot::BuiltIn { number, index } => {
                 let built_in = BuiltIn::from_u32(number)
@@ -195,6 +205,18 @@ impl Lowering<'_> {
         Ok(Place::Register(field + index * size_of::<Lanes>()))
     }
 
+    /// The field and the index of a component that passes from one stage to the next.
+    fn component(&mut self, input: Input, class: StorageClass) -> (usize, usize) {
+        if class == StorageClass::Input {
+            self.reflection.inputs.push(input);
+            self.reflection.reads_centroid |= input.centroid;
+            (offset_of!(Registers, inputs), input.component)
+        } else {
+            self.reflection.outputs.push(input.component);
+            (offset_of!(Registers, outputs), input.component)
+        }
+    }
+
     /// The offset of a built-in variable's field, and how many scalars that has.
     fn built_in(&mut self, built_in: BuiltIn, class: StorageClass) -> Result<(usize, usize)> {
         use Stage::{Compute, Fragment, Vertex};
@@ -203,6 +225,13 @@ impl Lowering<'_> {
         Ok(match (self.source.stage, class, built_in) {
             (Vertex, Input, BuiltIn::VertexIndex) => (offset_of!(Registers, vertex_index), 1),
             (Vertex, Input, BuiltIn::InstanceIndex) => (offset_of!(Registers, instance_index), 1),
+            (Vertex, Input, BuiltIn::BaseVertex) => (offset_of!(Registers, base_vertex), 1),
+            (Vertex, Input, BuiltIn::BaseInstance) => (offset_of!(Registers, base_instance), 1),
+            (Vertex, Input, BuiltIn::DrawIndex) => (offset_of!(Registers, draw_index), 1),
+            (Vertex | Fragment, Input, BuiltIn::ViewIndex) => (offset_of!(Registers, view_index), 1),
+            (Vertex, Output, BuiltIn::Layer) | (Fragment, Input, BuiltIn::Layer) => {
+                (offset_of!(Registers, layer), 1)
+            }
             (Vertex, Output, BuiltIn::Position) => (offset_of!(Registers, position), 4),
             (Vertex, Output, BuiltIn::PointSize) => (offset_of!(Registers, point_size), 1),
             (Fragment, Input, BuiltIn::FragCoord) => {
@@ -220,8 +249,28 @@ impl Lowering<'_> {
             }
             (Fragment, _, BuiltIn::SampleMask) => {
                 reflection.discards |= class == Output;
+                reflection.reads_raster_coverage |= class == Input && !self.post_depth_coverage;
                 (offset_of!(Registers, sample_mask), 1)
             }
+            (Fragment, Output, BuiltIn::FragStencilRefEXT) => {
+                reflection.writes_stencil = true;
+                (offset_of!(Registers, stencil_reference), 1)
+            }
+            (Fragment, Input, BuiltIn::SampleId) => {
+                reflection.runs_per_sample = true;
+                (offset_of!(Registers, sample_id), 1)
+            }
+            (Fragment, Input, BuiltIn::SamplePosition) => {
+                reflection.runs_per_sample = true;
+                (offset_of!(Registers, sample_position), 2)
+            }
+            (_, Input, BuiltIn::DeviceIndex) => (offset_of!(Registers, device_index), 1),
+            (_, Input, BuiltIn::SubgroupSize) => (offset_of!(Registers, subgroup_size), 1),
+            (_, Input, BuiltIn::SubgroupLocalInvocationId) => {
+                (offset_of!(Registers, subgroup_local_invocation_id), 1)
+            }
+            (Compute, Input, BuiltIn::SubgroupId) => (offset_of!(Registers, subgroup_id), 1),
+            (Compute, Input, BuiltIn::NumSubgroups) => (offset_of!(Registers, num_subgroups), 1),
             (Compute, Input, BuiltIn::NumWorkgroups) => (offset_of!(Registers, num_workgroups), 3),
             (Compute, Input, BuiltIn::WorkgroupId) => (offset_of!(Registers, workgroup_id), 3),
             (Compute, Input, BuiltIn::LocalInvocationId) => (offset_of!(Registers, local_invocation_id), 3),
@@ -237,5 +286,14 @@ impl Lowering<'_> {
     pub(super) fn frag_coord(&mut self, component: usize) -> Value {
         self.reflection.reads_position = true;
         self.code.load(Place::Register(offset_of!(Registers, frag_coord) + component * size_of::<Lanes>()))
+    }
+}
+
+/// The component of the first distance, if `built_in` is an array of them.
+fn first_distance(built_in: u32) -> Option<usize> {
+    match BuiltIn::from_u32(built_in)? {
+        BuiltIn::ClipDistance => Some(CLIP_DISTANCES),
+        BuiltIn::CullDistance => Some(CULL_DISTANCES),
+        _ => None,
     }
 }

@@ -18,7 +18,7 @@ pub(super) struct Pointer {
     pub root: Root,
     pub pointee: Rc<Type>,
     /// From the root: in bytes in a buffer, and in scalars elsewhere.
-    offset: Value,
+    pub offset: Value,
     matrix: MatrixLayout,
     /// The bytes between the components of a vector, which are apart in a row-major matrix.
     component_stride: u32,
@@ -31,6 +31,10 @@ pub(super) enum Root {
     PushConstants,
     Buffer {
         slot: Value,
+    },
+    /// The buffer that a device address names.
+    Address {
+        buffer: Value,
     },
     /// An array of buffers, in the slots from this one on.
     Buffers {
@@ -47,12 +51,21 @@ impl Pointer {
         let offset = Value::Constant(offset as u32);
         Self { root, pointee, offset, matrix: MatrixLayout::default(), component_stride: SCALAR_BYTES }
     }
+
+    fn counts_bytes(&self) -> bool {
+        matches!(self.root, Root::Buffer { .. } | Root::Address { .. } | Root::PushConstants)
+    }
 }
 
 impl Lowering<'_> {
     pub(super) fn pointer(&self, instruction: &Instruction, index: usize) -> Result<Pointer> {
         match self.item(instruction.word(index)?)? {
             Item::Pointer(pointer) => Ok(pointer.clone()),
+            Item::Value { ty, scalars }
+                if let (&Kind::Address(id), &[offset, buffer]) = (&ty.kind, &**scalars) =>
+            {
+                self.follow(id, [offset, buffer])
+            }
             Item::Value { .. } => Err(instruction.unsupported_with("a pointer chosen at run time")),
         }
     }
@@ -100,7 +113,8 @@ impl Lowering<'_> {
             class => return Err(instruction.unsupported_with(format_args!("the storage class {class:?}"))),
         };
         let pointer = Pointer::new(root, pointee, offset);
-        if instruction.operands.len() > 1 {
+        // Workgroup memory starts as zero, which is the only initializer that it can have.
+        if instruction.operands.len() > 1 && !matches!(pointer.root, Root::Workgroup) {
             self.store(&pointer, &self.operand(instruction, 1)?)?;
         }
         self.items.insert(instruction.result, Item::Pointer(pointer));
@@ -123,19 +137,10 @@ impl Lowering<'_> {
         Ok((0..count as u32).map(|element| Descriptor { set, binding, element }).collect())
     }
 
-    pub(super) fn access_chain(&mut self, instruction: &Instruction) -> Result<()> {
-        let mut pointer = self.pointer(instruction, 0)?;
-        for operand in 1..instruction.operands.len() {
-            pointer = self.step(&pointer, self.scalar(instruction, operand)?)?;
-        }
-        self.items.insert(instruction.result, Item::Pointer(pointer));
-        Ok(())
-    }
-
     /// The pointer to one element or member of what `pointer` points to.
-    fn step(&self, pointer: &Pointer, index: Value) -> Result<Pointer> {
+    pub(super) fn step(&self, pointer: &Pointer, index: Value) -> Result<Pointer> {
         let code = self.code;
-        let in_bytes = matches!(pointer.root, Root::Buffer { .. } | Root::PushConstants);
+        let in_bytes = pointer.counts_bytes();
         let mut part = Pointer { component_stride: SCALAR_BYTES, ..pointer.clone() };
         let distance = match (&pointer.pointee.kind, index) {
             (Kind::Struct { members, .. }, Value::Constant(index))
@@ -174,6 +179,11 @@ impl Lowering<'_> {
         self.spend(1)?;
         let Some(parts) = pointer.pointee.parts() else {
             places.push(self.place(pointer)?);
+            if let Kind::Address(_) = pointer.pointee.kind {
+                let distance = if pointer.counts_bytes() { SCALAR_BYTES } else { 1 };
+                let offset = self.code.with_constant(ir::Op::IAdd, pointer.offset, distance);
+                places.push(self.place(&Pointer { offset, ..pointer.clone() })?);
+            }
             return Ok(());
         };
         limits::VALUE_SCALARS.check(pointer.pointee.scalars)?;
@@ -188,7 +198,9 @@ impl Lowering<'_> {
         let offset = pointer.offset;
         Ok(match pointer.root {
             Root::Local(local) => Place::Local { local, index: offset },
-            Root::Buffer { slot } => Place::Buffer { slot, byte_offset: offset },
+            Root::Buffer { slot } | Root::Address { buffer: slot } => {
+                Place::Buffer { slot, byte_offset: offset }
+            }
             Root::PushConstants => {
                 Place::Buffer { slot: Value::Constant(PUSH_CONSTANT_SLOT), byte_offset: offset }
             }
@@ -211,7 +223,13 @@ impl Lowering<'_> {
         let mut places = Vec::new();
         self.collect_places(pointer, &mut places)?;
         self.interface.note_use(&places, StorageClass::Input);
-        Ok(places.into_iter().map(|place| code.load(place)).collect())
+        let load = |place| match pointer.root {
+            Root::Address { .. } => {
+                self.update_addressed(place, Atomic::Combine(ir::Op::Or), [Value::ZERO; 2], code.mask())
+            }
+            _ => code.load(place),
+        };
+        Ok(places.into_iter().map(load).collect())
     }
 
     pub(super) fn store(&mut self, pointer: &Pointer, scalars: &[Value]) -> Result<()> {
@@ -227,7 +245,12 @@ impl Lowering<'_> {
             _ => self.lanes_writing_to(pointer)?,
         };
         for (place, &scalar) in places.into_iter().zip(scalars) {
-            self.code.store(place, scalar, lanes);
+            match pointer.root {
+                Root::Address { .. } => {
+                    _ = self.update_addressed(place, Atomic::Exchange, [scalar; 2], lanes)
+                }
+                _ => self.code.store(place, scalar, lanes),
+            }
         }
         Ok(())
     }
@@ -296,6 +319,10 @@ impl Lowering<'_> {
             _ => return Ok(None),
         };
         let pointer = self.pointer(instruction, 0)?;
+        if let Root::Address { .. } = pointer.root {
+            let lanes = self.writing_lanes();
+            return Ok(Some(vec![self.update_addressed(self.place(&pointer)?, atomic, data, lanes)]));
+        }
         let (call, mut arguments) = if let Root::Texel(texel) = &pointer.root {
             (HostCall::ImageAtomic(atomic), **texel)
         } else if let Place::Buffer { slot, byte_offset } = self.place(&pointer)? {

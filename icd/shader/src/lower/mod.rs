@@ -2,13 +2,16 @@
 //!
 //! Every value becomes a list of scalars, every pointer is resolved here, and every call is inlined.
 
+mod address;
 mod arithmetic;
 mod composite;
 mod control;
 mod declare;
+mod dot;
 mod glsl;
 mod image;
 mod interface;
+mod interpolation;
 mod matrix;
 mod memory;
 
@@ -19,10 +22,10 @@ use std::rc::Rc;
 use rspirv::spirv::{ExecutionMode, Op};
 
 use self::interface::Interface;
-use self::memory::Pointer;
+use self::memory::{Pointer, Root};
 use crate::error::{Result, malformed};
 use crate::ir::{Builder, Place, Program, Value};
-use crate::spirv::{Id, Instruction, Module, Type};
+use crate::spirv::{Id, Instruction, Kind, Module, Type};
 use crate::{Descriptor, Reflection, Registers, Source, Stage, limits};
 
 /// The lanes that are not helpers and have not been discarded.
@@ -44,7 +47,13 @@ struct Lowering<'a> {
     code: &'a Builder,
     types: HashMap<Id, Rc<Type>>,
     items: HashMap<Id, Item>,
+    /// The type that each type of device address points to, which may be declared after it.
+    pointees: HashMap<Id, Id>,
+    /// The type of each result that is a device address.
+    address_types: HashMap<Id, Id>,
     interface: Interface,
+    /// The `SampleMask` input is to be the coverage that the early tests leave.
+    post_depth_coverage: bool,
     reflection: Reflection,
     buffers: Vec<Descriptor>,
     handles: Vec<Descriptor>,
@@ -69,7 +78,10 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
         code: &code,
         types: HashMap::new(),
         items: HashMap::new(),
+        pointees: HashMap::new(),
+        address_types: HashMap::new(),
         interface: Interface::default(),
+        post_depth_coverage: false,
         reflection: Reflection::default(),
         buffers: Vec::new(),
         handles: Vec::new(),
@@ -102,6 +114,7 @@ impl Lowering<'_> {
             }
             match instruction.enumerant(1, ExecutionMode::from_u32)? {
                 ExecutionMode::EarlyFragmentTests => self.reflection.early_fragment_tests = true,
+                ExecutionMode::PostDepthCoverage => self.post_depth_coverage = true,
                 ExecutionMode::LocalSize | ExecutionMode::LocalSizeId if size_is_set => {}
                 ExecutionMode::LocalSize | ExecutionMode::LocalSizeId => {
                     for (axis, extent) in size.iter_mut().enumerate() {
@@ -111,6 +124,7 @@ impl Lowering<'_> {
                     }
                 }
                 ExecutionMode::OriginUpperLeft
+                | ExecutionMode::StencilRefReplacingEXT
                 | ExecutionMode::DepthReplacing
                 | ExecutionMode::DepthGreater
                 | ExecutionMode::DepthLess
@@ -137,9 +151,11 @@ impl Lowering<'_> {
             Op::FunctionCall => self.call(instruction),
             Op::ExtInst => self.extended(instruction),
             Op::Variable => self.variable(instruction),
-            Op::AccessChain | Op::InBoundsAccessChain => self.access_chain(instruction),
+            Op::AccessChain | Op::InBoundsAccessChain | Op::PtrAccessChain => self.access_chain(instruction),
             Op::ImageTexelPointer => self.texel_pointer(instruction),
+            Op::GroupNonUniformElect => self.define(instruction, vec![self.first_running_lane()]),
             Op::CopyObject => {
+                self.note_address_type(instruction);
                 self.items.insert(instruction.result, self.item(instruction.word(0)?)?.clone());
                 Ok(())
             }
@@ -154,6 +170,7 @@ impl Lowering<'_> {
                     Self::composite,
                     Self::arithmetic,
                     Self::matrix,
+                    Self::integer_dot,
                     Self::atomic,
                     Self::image,
                 ];
@@ -184,6 +201,7 @@ impl Lowering<'_> {
             return Err(instruction.mismatch());
         }
         self.spend(limits::VALUE_SCALARS.check(scalars.len())?)?;
+        self.note_address_type(instruction);
         self.items.insert(instruction.result, Item::Value { ty, scalars: scalars.into() });
         Ok(())
     }
@@ -212,6 +230,9 @@ impl Lowering<'_> {
     fn typed(&self, instruction: &Instruction, index: usize) -> Result<(Rc<Type>, Rc<[Value]>)> {
         match self.item(instruction.word(index)?)? {
             Item::Value { ty, scalars } => Ok((ty.clone(), scalars.clone())),
+            &Item::Pointer(Pointer { root: Root::Address { buffer }, offset, .. }) => {
+                Ok((Type::new(Kind::Address(instruction.result_type))?, [offset, buffer].into()))
+            }
             Item::Pointer(_) => Err(instruction.unsupported_with("a pointer as a value")),
         }
     }
@@ -263,6 +284,16 @@ impl Lowering<'_> {
     ) -> Result<Scalars> {
         let (first, second): (Scalars, Scalars) = self.zip(instruction)?.into_iter().map(build).unzip();
         Ok([first, second].concat())
+    }
+
+    /// True in the lowest of the lanes that are running.
+    fn first_running_lane(&self) -> Value {
+        let (code, running) = (self.code, self.code.mask());
+        let lane = code.load(Place::Register(offset_of!(Registers, subgroup_local_invocation_id)));
+        (0..3).fold(running, |first, earlier: u8| {
+            let is_after = code.binary(crate::ir::Op::ULess, Value::Constant(earlier.into()), lane);
+            code.and(first, code.not(code.and(is_after, code.shuffle(running, [earlier; 4]))))
+        })
     }
 
     /// The running lanes whose writes to buffers and images take effect.

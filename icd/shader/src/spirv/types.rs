@@ -30,6 +30,8 @@ pub(crate) enum Kind {
         members: Vec<Member>,
     },
     Pointer(Rc<Type>),
+    /// Two scalars: a device address of the pointer type with this id.
+    Address(Id),
     /// One scalar: an index into the shader's list of descriptors.
     Image(ImageType),
     /// One scalar, as for an image.
@@ -73,7 +75,7 @@ impl Type {
         let (scalars, inner_depth) = match &kind {
             Kind::Void => (0, 0),
             Kind::Scalar | Kind::Image(_) | Kind::Sampler => (1, 0),
-            Kind::SampledImage(_) => (2, 0),
+            Kind::SampledImage(_) | Kind::Address(_) => (2, 0),
             Kind::Pointer(pointee) => (0, pointee.depth),
             Kind::Sequence { element, count, .. } => (element.scalars.saturating_mul(*count), element.depth),
             Kind::Struct { members, .. } => (

@@ -114,3 +114,10 @@ fn a_long_chain_of_branches_keeps_its_locals_in_memory() {
             .fold(1, |sum: u32, i| (sum.wrapping_mul(3) / (x + 1)).wrapping_add(i))
     });
 }
+
+#[test]
+fn a_subgroup_elects_its_first_running_lane() {
+    let glsl = "#extension GL_KHR_shader_subgroup_basic : require
+        uint test(uint x) { return x % 7 == 0 ? 9 : uint(subgroupElect()) + 10 * gl_SubgroupID; }";
+    check_function(glsl, |x| [9, 1, 0, 0, 11, 10, 10][x as usize % 7]);
+}

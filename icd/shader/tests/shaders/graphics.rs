@@ -51,7 +51,8 @@ fn reflection_tells_what_a_fragment_shader_does() {
     let declarations =
         "layout(location = 1) flat in int id; layout(location = 2) noperspective in float line;";
     let inputs = [(1, Interpolation::Perspective), (4, Interpolation::Flat), (8, Interpolation::Linear)];
-    let inputs = inputs.map(|(component, interpolation)| Input { component, interpolation }).to_vec();
+    let inputs =
+        inputs.map(|(component, interpolation)| Input { component, interpolation, centroid: false }).to_vec();
     let cases = [
         (
             declarations,

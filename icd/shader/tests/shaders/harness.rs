@@ -108,6 +108,10 @@ impl Resources for World {
         words.map_or(BufferRange::EMPTY, |words| BufferRange::new(words))
     }
 
+    fn with_addressed(&self, number: u32, access: &mut dyn FnMut(BufferRange)) {
+        self.buffers.get(number as usize).into_iter().for_each(|words| access(BufferRange::new(words)));
+    }
+
     fn sample(&self, image: Descriptor, sampler: Descriptor, request: &Sample) -> Texels {
         self.note(ImageCall::Sample(image, sampler, *request))
     }

@@ -1,8 +1,8 @@
 //! Arithmetic and GLSL.std.450. Operands come from a buffer, so that no tool folds them away.
 
-use frisket_shader::Stage;
+use frisket_shader::{Invocations, Stage};
 
-use crate::harness::{World, shaders};
+use crate::harness::{World, assemble, compile, shaders};
 
 const FLOATS: [[f32; 2]; 8] =
     [[0.3, 0.7], [-0.6, 2.5], [2.5, -1.5], [-3.5, 0.25], [0.0, 1.0], [1.0, 1.0], [7.75, 3.0], [-0.1, -9.0]];
@@ -167,4 +167,45 @@ fn integer_functions() {
         ("float(uint(x)) / 4", |x, _| (x as u32 as f32 / 4.0) as i32),
     ];
     check("int", &INTEGERS, cases, |got, expected| got == expected);
+}
+
+#[test]
+fn packed_dot_products_extend_each_byte_and_saturate() {
+    // The bytes are -1 or 255, and 2; and -2 or 254, and 3.
+    let cases = [
+        ("OpSDot %int %x %y", 8),
+        ("OpUDot %int %x %y", 255 * 254 + 6),
+        ("OpSUDot %int %x %y", -248),
+        ("OpSDotAccSat %int %x %y %most", i32::MAX),
+        ("OpSUDotAccSat %int %x %y %most", i32::MAX - 248),
+        ("OpSUDotAccSat %int %x %y %least", i32::MIN),
+        ("OpUDotAccSat %int %x %y %ones", -1),
+    ];
+    for (instruction, expected) in cases {
+        let words = assemble(&format!(
+            r#"OpCapability Shader
+            OpMemoryModel Logical GLSL450
+            OpEntryPoint Vertex %main "main" %out
+            OpDecorate %out Location 0
+            %void = OpTypeVoid
+            %signature = OpTypeFunction %void
+            %int = OpTypeInt 32 0
+            %pointer = OpTypePointer Output %int
+            %out = OpVariable %pointer Output
+            %x = OpConstant %int 0x02ff
+            %y = OpConstant %int 0x03fe
+            %most = OpConstant %int 0x7fffffff
+            %least = OpConstant %int 0x80000000
+            %ones = OpConstant %int 0xffffffff
+            %main = OpFunction %void None %signature
+            %start = OpLabel
+            %dot = {instruction} PackedVectorFormat4x8Bit
+            OpStore %out %dot
+            OpReturn
+            OpFunctionEnd"#
+        ));
+        let (shader, mut invocations) = (compile(Stage::Vertex, &words).unwrap(), Invocations::default());
+        shader.bind(&World::default()).run(&mut invocations, 1);
+        assert_eq!(invocations.registers.outputs[0].0[0].cast_signed(), expected, "{instruction}");
+    }
 }

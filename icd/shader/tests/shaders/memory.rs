@@ -141,3 +141,21 @@ fn barriers_in_a_loop_order_workgroup_memory() {
         assert_eq!(world.words(0), expected);
     }
 }
+
+#[test]
+fn a_device_address_reaches_its_buffer_and_no_further() {
+    let glsl = "#extension GL_EXT_buffer_reference : require
+        layout(buffer_reference) buffer Node;
+        layout(buffer_reference, buffer_reference_align = 8) buffer Node { Node next; uint value; };
+        layout(binding = 0) buffer Root { Node head; uint sum; };
+        void main() {
+            Node node = head;
+            for (int i = 0; i < 3; i++) { sum += node.value; node.value = i; node = node.next; }
+        }";
+    for shader in shaders(Stage::Compute, glsl) {
+        // Two nodes in buffer 1, and then a pointer to a buffer that does not exist.
+        let world = World::with_buffers(&[&[16, 1, 0], &[0, 9, 20, 7, 0, 1, 3]]);
+        shader.dispatch(&world, [0; 3], [1; 3]);
+        assert_eq!((world.words(0), world.words(1)), (vec![16, 1, 23], vec![0, 9, 1, 7, 0, 1, 0]));
+    }
+}

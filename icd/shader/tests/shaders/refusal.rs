@@ -26,11 +26,15 @@ fn what_is_not_supported_is_named() {
     let cases = [
         ("", "gl_Position.x = float(double(gl_VertexIndex) / 3);", "`OpTypeFloat` with a width of 64 bits"),
         (
-            "#extension GL_KHR_shader_subgroup_basic : require\n",
-            "gl_Position.x = float(subgroupElect());",
-            "`OpGroupNonUniformElect`",
+            "#extension GL_KHR_shader_subgroup_vote : require\n",
+            "gl_Position.x = float(subgroupAll(gl_VertexIndex > 0));",
+            "`OpGroupNonUniformAll`",
         ),
-        ("", "gl_ClipDistance[0] = 1;", "BuiltIn ClipDistance"),
+        (
+            "#extension GL_ARB_shader_viewport_layer_array : require\n",
+            "gl_ViewportIndex = 1;",
+            "BuiltIn ViewportIndex",
+        ),
     ];
     for (extension, body, name) in cases {
         for words in modules(Stage::Vertex, &format!("{extension}void main() {{ {body} }}")) {

@@ -3,20 +3,26 @@
 use std::sync::OnceLock;
 
 use ash::vk;
-use frisket_render::{Format, ImageView, Memory};
+use frisket_render::{DeviceAddress, Error, Format, ImageView, Memory};
 
+use super::physical_device::MAX_BUFFER_SIZE;
 use super::{Allocator, create, destroy, memory};
+use crate::abi::array;
 use crate::dispatch::{EntryPoints, entry_points};
-use crate::failure::{Failure, attempt, guard, require};
+use crate::failure::{Failure, attempt, catch, guard, require};
 use crate::handle::{Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateBuffer,
     vkDestroyBuffer = destroy,
     vkGetBufferMemoryRequirements,
     vkBindBufferMemory,
     vkCreateBufferView,
     vkDestroyBufferView = destroy,
+    vkGetBufferMemoryRequirements2,
+    vkGetDeviceBufferMemoryRequirements,
+    vkGetBufferDeviceAddress,
+    vkBindBufferMemory2,
 ];
 
 handles!(vk::Buffer => Buffer, vk::BufferView => ImageView);
@@ -24,6 +30,7 @@ handles!(vk::Buffer => Buffer, vk::BufferView => ImageView);
 pub struct Buffer {
     size: usize,
     memory: OnceLock<Memory>,
+    address: OnceLock<DeviceAddress>,
 }
 
 impl Buffer {
@@ -40,7 +47,12 @@ unsafe extern "system" fn vkCreateBuffer(
     _: Allocator,
     buffer: *mut vk::Buffer,
 ) -> vk::Result {
-    create(buffer, || Ok(Buffer { size: memory::check_size((*info).size)?, memory: OnceLock::new() }))
+    create(buffer, || match (*info).size {
+        size @ ..=MAX_BUFFER_SIZE => {
+            Ok(Buffer { size: size as usize, memory: OnceLock::new(), address: OnceLock::new() })
+        }
+        size => Err(Error::OutOfMemory { size: size as usize }.into()),
+    })
 }
 
 unsafe extern "system" fn vkGetBufferMemoryRequirements(
@@ -49,6 +61,43 @@ unsafe extern "system" fn vkGetBufferMemoryRequirements(
     out: *mut vk::MemoryRequirements,
 ) {
     guard(|| out.write(memory::requirements(buffer.get().size)));
+}
+
+unsafe extern "system" fn vkGetBufferMemoryRequirements2(
+    _: vk::Device,
+    info: *const vk::BufferMemoryRequirementsInfo2,
+    out: *mut vk::MemoryRequirements2,
+) {
+    guard(|| memory::write_requirements(out, (*info).buffer.get().size));
+}
+
+unsafe extern "system" fn vkGetDeviceBufferMemoryRequirements(
+    _: vk::Device,
+    info: *const vk::DeviceBufferMemoryRequirements,
+    out: *mut vk::MemoryRequirements2,
+) {
+    guard(|| memory::write_requirements(out, (*(*info).p_create_info).size as usize));
+}
+
+unsafe extern "system" fn vkGetBufferDeviceAddress(
+    _: vk::Device,
+    info: *const vk::BufferDeviceAddressInfo,
+) -> vk::DeviceAddress {
+    let address = |buffer: &Buffer| {
+        buffer.address.get_or_init(|| DeviceAddress::new(buffer.range(0, vk::WHOLE_SIZE))).get()
+    };
+    catch(|| address((*info).buffer.get())).unwrap_or(0)
+}
+
+unsafe extern "system" fn vkBindBufferMemory2(
+    device: vk::Device,
+    count: u32,
+    infos: *const vk::BindBufferMemoryInfo,
+) -> vk::Result {
+    let bind = |info: &vk::BindBufferMemoryInfo| {
+        vkBindBufferMemory(device, info.buffer, info.memory, info.memory_offset)
+    };
+    array(infos, count).iter().map(bind).min().unwrap_or_default()
 }
 
 unsafe extern "system" fn vkBindBufferMemory(
@@ -78,7 +127,6 @@ unsafe extern "system" fn vkCreateBufferView(
     })
 }
 
-/// The format of a texel buffer or of a vertex attribute.
-pub(super) fn buffer_format(id: vk::Format) -> Result<&'static Format, Failure> {
+fn buffer_format(id: vk::Format) -> Result<&'static Format, Failure> {
     Format::find(id).ok_or_else(|| Failure::unsupported(format_args!("the format {id:?} in a buffer")))
 }

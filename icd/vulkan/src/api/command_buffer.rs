@@ -10,10 +10,10 @@ use parking_lot::Mutex;
 use super::{Allocator, create, destroy};
 use crate::abi::{array, write_array};
 use crate::dispatch::{EntryPoints, entry_points};
-use crate::failure::{Checked, Failure, Violation, attempt, catch, guard};
+use crate::failure::{Checked, Failure, Violation, attempt, catch, guard, require};
 use crate::handle::{Dispatchable, Handle, Owned, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateCommandPool,
     vkDestroyCommandPool = destroy,
     vkResetCommandPool,
@@ -23,9 +23,8 @@ pub const CORE: EntryPoints = entry_points![
     vkBeginCommandBuffer,
     vkEndCommandBuffer,
     vkCmdExecuteCommands,
+    vkTrimCommandPool,
 ];
-
-pub const MAINTENANCE_1: EntryPoints = entry_points![vkTrimCommandPool];
 
 handles!(vk::CommandPool => Owned<vk::CommandBuffer>, vk::CommandBuffer => Dispatchable<CommandBuffer>);
 
@@ -48,9 +47,24 @@ enum State {
 #[derive(Default)]
 struct Recorder {
     commands: Vec<Command>,
-    pass: Option<ActivePass>,
+    inside: Inside,
     /// A command panicked, perhaps half recorded, so the buffer must never run.
     broken: bool,
+}
+
+/// The render pass instance that this buffer has begun, if any.
+#[derive(Default)]
+pub(super) enum Inside {
+    #[default]
+    Nothing,
+    Pass(ActivePass),
+    Rendering,
+}
+
+impl Inside {
+    pub fn require_nothing(&self) -> Checked<()> {
+        require(matches!(self, Self::Nothing), "renderpass", "a render pass is already active")
+    }
 }
 
 impl CommandBuffer {
@@ -76,6 +90,18 @@ pub(super) unsafe fn set_state(
     record(buffer, name, || Ok([Command::SetState(change()?)]));
 }
 
+/// Defines commands that each switch one part of the graphics state on or off.
+macro_rules! switches {
+    ($($name:ident => $change:expr,)*) => {$(
+        unsafe extern "system" fn $name(buffer: ash::vk::CommandBuffer, enable: ash::vk::Bool32) {
+            $crate::api::command_buffer::set_state(buffer, stringify!($name), || {
+                Ok($change($crate::abi::is_true(enable)))
+            });
+        }
+    )*};
+}
+pub(super) use switches;
+
 /// Records what the command `name` translates to. If it breaks a rule, it is dropped with one message.
 pub(super) unsafe fn record<Commands: IntoIterator<Item = Command>>(
     buffer: vk::CommandBuffer,
@@ -89,7 +115,7 @@ pub(super) unsafe fn record<Commands: IntoIterator<Item = Command>>(
 pub(super) unsafe fn record_with_pass<Commands: IntoIterator<Item = Command>>(
     buffer: vk::CommandBuffer,
     name: &str,
-    translate: impl FnOnce(&mut Option<ActivePass>) -> Checked<Commands>,
+    translate: impl FnOnce(&mut Inside) -> Checked<Commands>,
 ) {
     guard(|| {
         let buffer = buffer.get();
@@ -98,7 +124,7 @@ pub(super) unsafe fn record_with_pass<Commands: IntoIterator<Item = Command>>(
                 return Err(Violation::new("commandBuffer-recording", NOT_RECORDING));
             };
             let outcome =
-                catch(|| translate(&mut recorder.pass).map(|commands| recorder.commands.extend(commands)));
+                catch(|| translate(&mut recorder.inside).map(|commands| recorder.commands.extend(commands)));
             recorder.broken |= outcome.is_none();
             outcome.unwrap_or(Ok(()))
         });
@@ -181,11 +207,8 @@ unsafe extern "system" fn vkEndCommandBuffer(buffer: vk::CommandBuffer) -> vk::R
         let State::Recording(recorder) = state else {
             return Err(invalid("commandBuffer-00059", NOT_RECORDING));
         };
-        if recorder.pass.is_some() {
-            return Err(invalid(
-                "commandBuffer-00060",
-                "a render pass is active; call vkCmdEndRenderPass first",
-            ));
+        if recorder.inside.require_nothing().is_err() {
+            return Err(invalid("commandBuffer-00060", "a render pass is active; end it first"));
         }
         if recorder.broken {
             return Err(Failure::from(frisket_render::Error::Panicked));

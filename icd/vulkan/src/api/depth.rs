@@ -1,21 +1,34 @@
-//! The commands that set the depth test, the depth bounds test and the depth bias.
+//! The commands that set the depth test, the depth bounds test, and how depth is biased, clamped and clipped.
 
 use ash::vk;
 use frisket_render::{DepthBias, StateChange};
 
-use super::command_buffer::set_state;
-use crate::abi::is_true;
+use super::command_buffer::{set_state, switches};
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{Checked, checked_enum};
 
-pub const CORE: EntryPoints = entry_points![vkCmdSetDepthBias, vkCmdSetDepthBounds];
-
-pub const EXTENDED: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
+    vkCmdSetDepthBias,
+    vkCmdSetDepthBounds,
+    vkCmdSetDepthCompareOp,
     vkCmdSetDepthTestEnable,
     vkCmdSetDepthWriteEnable,
-    vkCmdSetDepthCompareOp,
-    vkCmdSetDepthBoundsTestEnable
+    vkCmdSetDepthBoundsTestEnable,
+    vkCmdSetDepthBiasEnable,
+    vkCmdSetDepthClampEnableEXT,
+    vkCmdSetDepthClipEnableEXT,
+    vkCmdSetDepthClipNegativeOneToOneEXT,
 ];
+
+switches! {
+    vkCmdSetDepthTestEnable => StateChange::DepthTest,
+    vkCmdSetDepthWriteEnable => StateChange::DepthWrite,
+    vkCmdSetDepthBoundsTestEnable => StateChange::DepthBoundsTest,
+    vkCmdSetDepthBiasEnable => StateChange::DepthBiasEnable,
+    vkCmdSetDepthClampEnableEXT => StateChange::DepthClamp,
+    vkCmdSetDepthClipEnableEXT => |enable| StateChange::DepthClip(Some(enable)),
+    vkCmdSetDepthClipNegativeOneToOneEXT => StateChange::DepthFromMinusOne,
+}
 
 unsafe extern "system" fn vkCmdSetDepthBias(
     buffer: vk::CommandBuffer,
@@ -32,22 +45,10 @@ unsafe extern "system" fn vkCmdSetDepthBounds(buffer: vk::CommandBuffer, min: f3
     set_state(buffer, "vkCmdSetDepthBounds", || Ok(StateChange::DepthBounds([min, max])));
 }
 
-unsafe extern "system" fn vkCmdSetDepthTestEnable(buffer: vk::CommandBuffer, enable: vk::Bool32) {
-    set_state(buffer, "vkCmdSetDepthTestEnable", || Ok(StateChange::DepthTest(is_true(enable))));
-}
-
-unsafe extern "system" fn vkCmdSetDepthWriteEnable(buffer: vk::CommandBuffer, enable: vk::Bool32) {
-    set_state(buffer, "vkCmdSetDepthWriteEnable", || Ok(StateChange::DepthWrite(is_true(enable))));
-}
-
 unsafe extern "system" fn vkCmdSetDepthCompareOp(buffer: vk::CommandBuffer, op: vk::CompareOp) {
     set_state(buffer, "vkCmdSetDepthCompareOp", || {
         checked_compare_op("depthCompareOp", op).map(StateChange::DepthCompare)
     });
-}
-
-unsafe extern "system" fn vkCmdSetDepthBoundsTestEnable(buffer: vk::CommandBuffer, enable: vk::Bool32) {
-    set_state(buffer, "vkCmdSetDepthBoundsTestEnable", || Ok(StateChange::DepthBoundsTest(is_true(enable))));
 }
 
 pub(super) fn checked_compare_op(parameter: &str, op: vk::CompareOp) -> Checked<vk::CompareOp> {

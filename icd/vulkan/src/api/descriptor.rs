@@ -4,18 +4,18 @@ use std::ffi::c_void;
 
 use ash::vk::{self, DescriptorType as Type};
 use frisket_render::{
-    Command, Descriptor, DescriptorSet, MAX_DESCRIPTOR_SETS, MAX_PUSH_CONSTANT_BYTES, SetBinding, SetLayout,
+    Command, DescriptorSet, MAX_DESCRIPTOR_SETS, MAX_PUSH_CONSTANT_BYTES, SetBinding, SetLayout,
 };
 use parking_lot::Mutex;
 
 use super::command_buffer::record;
 use super::{Allocator, create, destroy};
-use crate::abi::{array, bytes, write_array};
+use crate::abi::{array, bytes, fill_in_chain, write_array};
 use crate::dispatch::{EntryPoints, entry_points};
-use crate::failure::{attempt, guard, require};
+use crate::failure::{attempt, require};
 use crate::handle::{Handle, Owned, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateDescriptorSetLayout,
     vkDestroyDescriptorSetLayout = destroy,
     vkCreatePipelineLayout,
@@ -25,9 +25,9 @@ pub const CORE: EntryPoints = entry_points![
     vkResetDescriptorPool,
     vkAllocateDescriptorSets,
     vkFreeDescriptorSets,
-    vkUpdateDescriptorSets,
     vkCmdBindDescriptorSets,
     vkCmdPushConstants,
+    vkGetDescriptorSetLayoutSupport,
 ];
 
 handles!(
@@ -38,7 +38,7 @@ handles!(
     vk::PipelineLayout => (),
 );
 
-fn has_sampler(kind: Type) -> bool {
+pub(super) fn has_sampler(kind: Type) -> bool {
     matches!(kind, Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER)
 }
 
@@ -61,6 +61,16 @@ unsafe extern "system" fn vkCreateDescriptorSetLayout(
     create(layout, || {
         Ok(SetLayout::new(array((*info).p_bindings, (*info).binding_count).iter().map(translate).collect()))
     })
+}
+
+/// A set is as large as memory allows.
+unsafe extern "system" fn vkGetDescriptorSetLayoutSupport(
+    _: vk::Device,
+    _: *const vk::DescriptorSetLayoutCreateInfo,
+    out: *mut vk::DescriptorSetLayoutSupport,
+) {
+    (*out).supported = vk::TRUE;
+    fill_in_chain((*out).p_next, vk::DescriptorSetVariableDescriptorCountLayoutSupport::default());
 }
 
 unsafe extern "system" fn vkCreatePipelineLayout(
@@ -101,7 +111,10 @@ unsafe extern "system" fn vkAllocateDescriptorSets(
     attempt(|| {
         let (pool, layouts) =
             ((*info).descriptor_pool.get(), array((*info).p_set_layouts, (*info).descriptor_set_count));
-        write_array(sets, layouts.iter().map(|layout| pool.create(DescriptorSet::new(layout.share()))));
+        write_array(sets, layouts.iter().map(|_| vk::DescriptorSet::null()));
+        let made =
+            layouts.iter().map(|layout| DescriptorSet::new(layout.share())).collect::<Result<Vec<_>, _>>()?;
+        write_array(sets, made.into_iter().map(|set| pool.create(set)));
         Ok(())
     })
 }
@@ -116,55 +129,6 @@ unsafe extern "system" fn vkFreeDescriptorSets(
         pool.get().destroy(array(sets, count));
         Ok(())
     })
-}
-
-unsafe extern "system" fn vkUpdateDescriptorSets(
-    _: vk::Device,
-    write_count: u32,
-    writes: *const vk::WriteDescriptorSet,
-    copy_count: u32,
-    copies: *const vk::CopyDescriptorSet,
-) {
-    guard(|| {
-        for write in array(writes, write_count) {
-            let mut set = write.dst_set.get().lock();
-            let takes_sampler =
-                has_sampler(write.descriptor_type) && !set.has_immutable_samplers(write.dst_binding);
-            let values =
-                (0..write.descriptor_count as usize).map(|index| descriptor(write, index, takes_sampler));
-            set.write(write.dst_binding, write.dst_array_element, values);
-        }
-        for copy in array(copies, copy_count) {
-            // A snapshot, because a set may be copied to itself.
-            let source = copy.src_set.get().lock().clone();
-            let values = &source.descriptors_from(copy.src_binding, copy.src_array_element)
-                [..copy.descriptor_count as usize];
-            copy.dst_set.get().lock().write(copy.dst_binding, copy.dst_array_element, values.iter().cloned());
-        }
-    });
-}
-
-/// One element of a write. The members that its type does not use may hold anything, and are not read.
-unsafe fn descriptor(write: &vk::WriteDescriptorSet, index: usize, takes_sampler: bool) -> Descriptor {
-    match write.descriptor_type {
-        Type::UNIFORM_BUFFER
-        | Type::STORAGE_BUFFER
-        | Type::UNIFORM_BUFFER_DYNAMIC
-        | Type::STORAGE_BUFFER_DYNAMIC => {
-            let info = &*write.p_buffer_info.add(index);
-            let buffer = (info.buffer.get().range(info.offset, vk::WHOLE_SIZE), info.range as usize);
-            Descriptor { buffer: Some(buffer), ..Descriptor::default() }
-        }
-        Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => Descriptor {
-            view: Some((*write.p_texel_buffer_view.add(index)).share()),
-            ..Descriptor::default()
-        },
-        kind => {
-            let info = &*write.p_image_info.add(index);
-            let view = (kind != Type::SAMPLER).then(|| info.image_view.share());
-            Descriptor { buffer: None, view, sampler: takes_sampler.then(|| *info.sampler.get()) }
-        }
-    }
 }
 
 unsafe extern "system" fn vkCmdBindDescriptorSets(
@@ -195,7 +159,7 @@ unsafe extern "system" fn vkCmdBindDescriptorSets(
 unsafe extern "system" fn vkCmdPushConstants(
     buffer: vk::CommandBuffer,
     _: vk::PipelineLayout,
-    _: vk::ShaderStageFlags,
+    stages: vk::ShaderStageFlags,
     offset: u32,
     size: u32,
     values: *const c_void,
@@ -207,6 +171,6 @@ unsafe extern "system" fn vkCmdPushConstants(
             "size-00371",
             "the range ends beyond maxPushConstantsSize",
         )?;
-        Ok([Command::PushConstants { offset, bytes: bytes(values, size).to_vec() }])
+        Ok([Command::PushConstants { stages, offset, bytes: bytes(values, size).to_vec() }])
     });
 }

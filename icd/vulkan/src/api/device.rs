@@ -1,6 +1,7 @@
 //! Devices and their one queue.
 
 use std::ffi::{CStr, c_char};
+use std::ptr;
 use std::sync::Arc;
 
 use ash::vk;
@@ -9,20 +10,14 @@ use frisket_render::{Queue, ShaderCache};
 use super::instance::find_extensions;
 use super::physical_device::features;
 use super::{Allocator, create, destroy_root};
-use crate::abi::{array, find_in_chain};
-use crate::dispatch::{self, DEVICE_EXTENSIONS, EntryPoints, Extension, entry_points};
-use crate::failure::{Failure, Violation, attempt, catch, guard};
+use crate::abi::array;
+use crate::dispatch::{self, EntryPoints, entry_points};
+use crate::extensions::{DEVICE_EXTENSIONS, Extension};
+use crate::failure::{catch, guard};
 use crate::handle::{Dispatchable, Handle, Owned, handles};
 
-pub const CORE: EntryPoints = entry_points![
-    vkDestroyDevice = destroy_root,
-    vkGetDeviceProcAddr,
-    vkGetDeviceQueue,
-    vkDeviceWaitIdle,
-    vkQueueSubmit,
-    vkQueueWaitIdle,
-    vkQueueBindSparse,
-];
+pub const COMMANDS: EntryPoints =
+    entry_points![vkDestroyDevice = destroy_root, vkGetDeviceProcAddr, vkGetDeviceQueue, vkGetDeviceQueue2,];
 
 handles!(vk::Device => Dispatchable<Device>, vk::Queue => Dispatchable<Arc<Queue>>);
 
@@ -43,9 +38,9 @@ pub(super) unsafe extern "system" fn vkCreateDevice(
         let info = &*info;
         let names = array(info.pp_enabled_extension_names, info.enabled_extension_count);
         let extensions = find_extensions(DEVICE_EXTENSIONS, names)?;
-        let chained = find_in_chain::<vk::PhysicalDeviceFeatures2>(info.p_next).as_ref();
-        if let Some(wanted) = info.p_enabled_features.as_ref().or(chained.map(|chained| &chained.features)) {
-            features::check(*wanted)?;
+        features::check(info.p_next)?;
+        if let Some(&wanted) = info.p_enabled_features.as_ref() {
+            features::check(ptr::from_ref(&vk::PhysicalDeviceFeatures2::default().features(wanted)).cast())?;
         }
         let queue = Arc::new(Queue::open(physical_device.get())?);
         let queue_handles = Owned::<vk::Queue>::new();
@@ -70,38 +65,14 @@ unsafe extern "system" fn vkGetDeviceQueue(
     guard(|| queue.write(device.get().queue_handles.handles()[0]));
 }
 
-unsafe extern "system" fn vkDeviceWaitIdle(device: vk::Device) -> vk::Result {
-    attempt(|| Ok(device.get().queue.wait_idle()?))
-}
-
-unsafe extern "system" fn vkQueueWaitIdle(queue: vk::Queue) -> vk::Result {
-    attempt(|| Ok(queue.get().wait_idle()?))
-}
-
-/// Semaphores are passed over: the queue runs in order, and a signal is submitted before its wait.
-unsafe extern "system" fn vkQueueSubmit(
-    queue: vk::Queue,
-    count: u32,
-    submits: *const vk::SubmitInfo,
-    fence: vk::Fence,
-) -> vk::Result {
-    attempt(|| {
-        let submits = array(submits, count).iter();
-        let buffers = submits.flat_map(|submit| array(submit.p_command_buffers, submit.command_buffer_count));
-        let commands =
-            buffers.map(|buffer| buffer.get().executable()).collect::<Option<_>>().ok_or_else(|| {
-                let problem = "a command buffer is not executable; end it with vkEndCommandBuffer";
-                Violation::new("pCommandBuffers-00070", problem).fail("vkQueueSubmit")
-            })?;
-        Ok(queue.get().submit(commands, fence.non_null().map(|fence| fence.share()))?)
-    })
-}
-
-unsafe extern "system" fn vkQueueBindSparse(
-    _: vk::Queue,
-    _: u32,
-    _: *const vk::BindSparseInfo,
-    _: vk::Fence,
-) -> vk::Result {
-    attempt(|| Err(Failure::unsupported("sparse binding")))
+/// The one queue was made without flags.
+unsafe extern "system" fn vkGetDeviceQueue2(
+    device: vk::Device,
+    info: *const vk::DeviceQueueInfo2,
+    queue: *mut vk::Queue,
+) {
+    queue.write(vk::Queue::null());
+    if (*info).flags.is_empty() {
+        vkGetDeviceQueue(device, (*info).queue_family_index, (*info).queue_index, queue);
+    }
 }

@@ -1,97 +1,28 @@
-//! Draws and dispatches, and the vertex and index buffers that feed them.
-
-use std::ptr;
+//! Draws and dispatches, and the condition under which they run.
 
 use ash::vk;
-use frisket_render::{Arguments, Command, Indices, MAX_VERTEX_BINDINGS, StateChange};
+use frisket_render::{Arguments, Command};
 
 use super::command_buffer::record;
-use crate::abi::array;
 use crate::dispatch::{EntryPoints, entry_points};
-use crate::failure::{Checked, checked_enum, require};
 use crate::handle::Handle;
 
-pub const CORE: EntryPoints = entry_points![
-    vkCmdBindVertexBuffers,
-    vkCmdBindIndexBuffer,
+pub const COMMANDS: EntryPoints = entry_points![
     vkCmdDraw,
     vkCmdDrawIndexed,
     vkCmdDrawIndirect,
     vkCmdDrawIndexedIndirect,
+    vkCmdDrawIndirectCount,
+    vkCmdDrawIndexedIndirectCount,
     vkCmdDispatch,
+    vkCmdDispatchBase,
     vkCmdDispatchIndirect,
+    vkCmdBeginConditionalRenderingEXT,
+    vkCmdEndConditionalRenderingEXT,
 ];
 
-pub const EXTENDED: EntryPoints = entry_points![vkCmdBindVertexBuffers2];
-
-unsafe extern "system" fn vkCmdBindVertexBuffers(
-    buffer: vk::CommandBuffer,
-    first: u32,
-    count: u32,
-    sources: *const vk::Buffer,
-    offsets: *const vk::DeviceSize,
-) {
-    record(buffer, "vkCmdBindVertexBuffers", || {
-        bind_vertex_buffers(
-            "firstBinding-00625",
-            first,
-            array(sources, count),
-            [offsets, ptr::null(), ptr::null()],
-        )
-    });
-}
-
-unsafe extern "system" fn vkCmdBindVertexBuffers2(
-    buffer: vk::CommandBuffer,
-    first: u32,
-    count: u32,
-    sources: *const vk::Buffer,
-    offsets: *const vk::DeviceSize,
-    sizes: *const vk::DeviceSize,
-    strides: *const vk::DeviceSize,
-) {
-    record(buffer, "vkCmdBindVertexBuffers2", || {
-        bind_vertex_buffers("firstBinding-03356", first, array(sources, count), [offsets, sizes, strides])
-    });
-}
-
-/// `arrays` are the offsets, the sizes and the strides. The last two may be null.
-unsafe fn bind_vertex_buffers(
-    rule: &str,
-    first: u32,
-    sources: &[vk::Buffer],
-    arrays: [*const vk::DeviceSize; 3],
-) -> Checked<Vec<Command>> {
-    require(
-        first as usize + sources.len() <= MAX_VERTEX_BINDINGS,
-        rule,
-        "a binding is beyond maxVertexInputBindings",
-    )?;
-    let [offsets, sizes, strides] = arrays.map(|first| array(first, sources.len() as u32));
-    let mut commands = Vec::new();
-    for (index, source) in sources.iter().enumerate() {
-        let binding = first as usize + index;
-        let memory = source.get().range(offsets[index], sizes.get(index).copied().unwrap_or(vk::WHOLE_SIZE));
-        commands.push(Command::BindVertexBuffer { binding, memory });
-        if let Some(&stride) = strides.get(index) {
-            commands.push(Command::SetState(StateChange::VertexStride { binding, stride: stride as u32 }));
-        }
-    }
-    Ok(commands)
-}
-
-unsafe extern "system" fn vkCmdBindIndexBuffer(
-    buffer: vk::CommandBuffer,
-    source: vk::Buffer,
-    offset: vk::DeviceSize,
-    kind: vk::IndexType,
-) {
-    record(buffer, "vkCmdBindIndexBuffer", || {
-        let kind = checked_enum("indexType", kind, vk::IndexType::UINT16..=vk::IndexType::UINT32)?;
-        let memory = source.get().range(offset, vk::WHOLE_SIZE);
-        Ok([Command::BindIndexBuffer(Indices { memory, kind, vertex_offset: 0 })])
-    });
-}
+/// A buffer, and an offset into it.
+type Place = (vk::Buffer, vk::DeviceSize);
 
 unsafe extern "system" fn vkCmdDraw(
     buffer: vk::CommandBuffer,
@@ -129,7 +60,23 @@ unsafe extern "system" fn vkCmdDrawIndirect(
     count: u32,
     stride: u32,
 ) {
-    record(buffer, "vkCmdDrawIndirect", || Ok(indirect(source, offset, count, stride).map(Command::Draw)));
+    record(buffer, "vkCmdDrawIndirect", || {
+        Ok([Command::Draw(indirect((source, offset), count, stride, None))])
+    });
+}
+
+unsafe extern "system" fn vkCmdDrawIndirectCount(
+    buffer: vk::CommandBuffer,
+    source: vk::Buffer,
+    offset: vk::DeviceSize,
+    limit: vk::Buffer,
+    limit_offset: vk::DeviceSize,
+    count: u32,
+    stride: u32,
+) {
+    record(buffer, "vkCmdDrawIndirectCount", || {
+        Ok([Command::Draw(indirect((source, offset), count, stride, Some((limit, limit_offset))))])
+    });
 }
 
 unsafe extern "system" fn vkCmdDrawIndexedIndirect(
@@ -140,12 +87,41 @@ unsafe extern "system" fn vkCmdDrawIndexedIndirect(
     stride: u32,
 ) {
     record(buffer, "vkCmdDrawIndexedIndirect", || {
-        Ok(indirect(source, offset, count, stride).map(Command::DrawIndexed))
+        Ok([Command::DrawIndexed(indirect((source, offset), count, stride, None))])
+    });
+}
+
+unsafe extern "system" fn vkCmdDrawIndexedIndirectCount(
+    buffer: vk::CommandBuffer,
+    source: vk::Buffer,
+    offset: vk::DeviceSize,
+    limit: vk::Buffer,
+    limit_offset: vk::DeviceSize,
+    count: u32,
+    stride: u32,
+) {
+    record(buffer, "vkCmdDrawIndexedIndirectCount", || {
+        Ok([Command::DrawIndexed(indirect((source, offset), count, stride, Some((limit, limit_offset))))])
     });
 }
 
 unsafe extern "system" fn vkCmdDispatch(buffer: vk::CommandBuffer, x: u32, y: u32, z: u32) {
-    record(buffer, "vkCmdDispatch", || Ok([Command::Dispatch(Arguments::Direct([x, y, z]))]));
+    record(buffer, "vkCmdDispatch", || {
+        Ok([Command::Dispatch { base: [0; 3], groups: Arguments::Direct([x, y, z]) }])
+    });
+}
+
+unsafe extern "system" fn vkCmdDispatchBase(
+    buffer: vk::CommandBuffer,
+    base_x: u32,
+    base_y: u32,
+    base_z: u32,
+    x: u32,
+    y: u32,
+    z: u32,
+) {
+    let dispatch = Command::Dispatch { base: [base_x, base_y, base_z], groups: Arguments::Direct([x, y, z]) };
+    record(buffer, "vkCmdDispatchBase", || Ok([dispatch]));
 }
 
 unsafe extern "system" fn vkCmdDispatchIndirect(
@@ -153,15 +129,30 @@ unsafe extern "system" fn vkCmdDispatchIndirect(
     source: vk::Buffer,
     offset: vk::DeviceSize,
 ) {
-    record(buffer, "vkCmdDispatchIndirect", || Ok(indirect(source, offset, 1, 0).map(Command::Dispatch)));
+    record(buffer, "vkCmdDispatchIndirect", || {
+        Ok([Command::Dispatch { base: [0; 3], groups: indirect((source, offset), 1, 0, None) }])
+    });
 }
 
-unsafe fn indirect<T>(
-    source: vk::Buffer,
-    offset: vk::DeviceSize,
-    count: u32,
-    stride: u32,
-) -> impl Iterator<Item = Arguments<T>> {
-    let offsets = (0..u64::from(count)).map(move |index| offset + index * u64::from(stride));
-    offsets.map(move |offset| Arguments::Indirect(source.get().range(offset, vk::WHOLE_SIZE)))
+unsafe fn indirect<T>(source: Place, count: u32, stride: u32, limit: Option<Place>) -> Arguments<T> {
+    let memory = |(buffer, offset): Place| buffer.get().range(offset, vk::WHOLE_SIZE);
+    Arguments::Indirect { memory: memory(source), stride: stride as usize, count, limit: limit.map(memory) }
+}
+
+/// A false condition skips draws, dispatches and attachment clears. State is still set.
+unsafe extern "system" fn vkCmdBeginConditionalRenderingEXT(
+    buffer: vk::CommandBuffer,
+    info: *const vk::ConditionalRenderingBeginInfoEXT,
+) {
+    record(buffer, "vkCmdBeginConditionalRenderingEXT", || {
+        let memory = (*info).buffer.get().range((*info).offset, vk::WHOLE_SIZE);
+        Ok([Command::BeginCondition {
+            memory,
+            inverted: (*info).flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED),
+        }])
+    });
+}
+
+unsafe extern "system" fn vkCmdEndConditionalRenderingEXT(buffer: vk::CommandBuffer) {
+    record(buffer, "vkCmdEndConditionalRenderingEXT", || Ok([Command::EndCondition]));
 }

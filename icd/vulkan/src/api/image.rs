@@ -5,21 +5,24 @@ use frisket_render::{Image, ImageShape, ImageView, Sampler};
 
 use super::physical_device::formats;
 use super::{Allocator, create, destroy, memory};
+use crate::abi::{array, chained};
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{Failure, attempt, guard, require};
 use crate::handle::{Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateImage,
     vkDestroyImage = destroy,
     vkGetImageMemoryRequirements,
-    vkGetImageSparseMemoryRequirements,
     vkGetImageSubresourceLayout,
     vkBindImageMemory,
     vkCreateImageView,
     vkDestroyImageView = destroy,
     vkCreateSampler,
     vkDestroySampler = destroy,
+    vkGetImageMemoryRequirements2,
+    vkGetDeviceImageMemoryRequirements,
+    vkBindImageMemory2,
 ];
 
 handles!(vk::Image => Image, vk::ImageView => ImageView, vk::Sampler => Sampler);
@@ -78,14 +81,38 @@ unsafe extern "system" fn vkGetImageMemoryRequirements(
     guard(|| out.write(memory::requirements(image.get().size())));
 }
 
-/// No image is sparse.
-unsafe extern "system" fn vkGetImageSparseMemoryRequirements(
+unsafe extern "system" fn vkGetImageMemoryRequirements2(
     _: vk::Device,
-    _: vk::Image,
-    count: *mut u32,
-    _: *mut vk::SparseImageMemoryRequirements,
+    info: *const vk::ImageMemoryRequirementsInfo2,
+    out: *mut vk::MemoryRequirements2,
 ) {
-    count.write(0);
+    guard(|| memory::write_requirements(out, (*info).image.get().size()));
+}
+
+unsafe extern "system" fn vkGetDeviceImageMemoryRequirements(
+    _: vk::Device,
+    info: *const vk::DeviceImageMemoryRequirements,
+    out: *mut vk::MemoryRequirements2,
+) {
+    guard(|| {
+        memory::write_requirements(out, new_image(&*(*info).p_create_info).map_or(0, |image| image.size()))
+    });
+}
+
+unsafe extern "system" fn vkBindImageMemory2(
+    device: vk::Device,
+    count: u32,
+    infos: *const vk::BindImageMemoryInfo,
+) -> vk::Result {
+    let bind =
+        |info: &vk::BindImageMemoryInfo| match chained::<vk::BindImageMemorySwapchainInfoKHR>(info.p_next) {
+            Some(alias) => attempt(|| {
+                info.image.get().bind(alias.swapchain.get().pixels[alias.image_index as usize].clone());
+                Ok(())
+            }),
+            None => vkBindImageMemory(device, info.image, info.memory, info.memory_offset),
+        };
+    array(infos, count).iter().map(bind).min().unwrap_or_default()
 }
 
 unsafe extern "system" fn vkGetImageSubresourceLayout(
@@ -127,5 +154,9 @@ unsafe extern "system" fn vkCreateSampler(
     _: Allocator,
     sampler: *mut vk::Sampler,
 ) -> vk::Result {
-    create(sampler, || Ok(Sampler::new(&*info)))
+    create(sampler, || {
+        let border = chained::<vk::SamplerCustomBorderColorCreateInfoEXT>((*info).p_next);
+        Ok(Sampler::new(&*info)
+            .with_custom_border(border.map(|it| it.custom_border_color.uint32).unwrap_or_default()))
+    })
 }

@@ -5,23 +5,31 @@ use std::ffi::{CStr, c_char};
 use ash::vk;
 use frisket_driver::Config;
 
+use super::physical_device::API_VERSION;
 use super::{Allocator, create, destroy_root};
 use crate::abi::{array, enumerate, fixed_string};
-use crate::dispatch::{EntryPoints, Extension, INSTANCE_EXTENSIONS, entry_points};
+use crate::dispatch::{EntryPoints, entry_points};
+use crate::extensions::{Extension, INSTANCE_EXTENSIONS};
 use crate::failure::{Failure, status};
 use crate::handle::{Dispatchable, Handle, Owned, handles};
 use crate::loader::vk_icdGetInstanceProcAddr;
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkGetInstanceProcAddr = vk_icdGetInstanceProcAddr,
     vkCreateInstance,
     vkDestroyInstance = destroy_root,
     vkEnumerateInstanceExtensionProperties,
     vkEnumerateInstanceLayerProperties,
     vkEnumeratePhysicalDevices,
+    vkEnumerateInstanceVersion,
 ];
 
 handles!(vk::Instance => Dispatchable<Owned<vk::PhysicalDevice>>);
+
+unsafe extern "system" fn vkEnumerateInstanceVersion(version: *mut u32) -> vk::Result {
+    version.write(API_VERSION);
+    vk::Result::SUCCESS
+}
 
 unsafe extern "system" fn vkCreateInstance(
     info: *const vk::InstanceCreateInfo,

@@ -6,11 +6,12 @@ use ash::vk::{self, MemoryPropertyFlags as Property};
 use frisket_render::{Error, Memory};
 
 use super::{Allocator, create, destroy};
+use crate::abi::fill_in_chain;
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{attempt, guard};
 use crate::handle::{Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkAllocateMemory,
     vkFreeMemory = destroy,
     vkMapMemory,
@@ -25,7 +26,7 @@ handles!(vk::DeviceMemory => Memory);
 /// Resources start on a cache line, so that threads that work on different ones do not share any.
 const ALIGNMENT: u64 = 64;
 
-fn heap_size() -> u64 {
+pub(super) fn heap_size() -> u64 {
     // SAFETY: `sysconf` only returns a number.
     let [pages, page_size] =
         [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
@@ -42,6 +43,12 @@ pub(super) fn properties() -> vk::PhysicalDeviceMemoryProperties {
 
 pub(super) fn requirements(size: usize) -> vk::MemoryRequirements {
     vk::MemoryRequirements { size: size as u64, alignment: ALIGNMENT, memory_type_bits: 1 }
+}
+
+/// Answers the newer queries. No resource gains from an allocation of its own.
+pub(super) unsafe fn write_requirements(out: *mut vk::MemoryRequirements2, size: usize) {
+    (*out).memory_requirements = requirements(size);
+    fill_in_chain((*out).p_next, vk::MemoryDedicatedRequirements::default());
 }
 
 /// Fails for more than the heap holds, which a system that overcommits would grant.

@@ -8,30 +8,72 @@
 #![expect(non_snake_case, reason = "commands keep Vulkan's names, so that a search finds them")]
 #![expect(unsafe_op_in_unsafe_fn, reason = "see Safety above")]
 
-pub mod buffer;
-pub mod command_buffer;
-pub mod depth;
-pub mod descriptor;
-pub mod device;
-pub mod draw;
-pub mod image;
-pub mod instance;
-pub mod memory;
-pub mod physical_device;
-pub mod pipeline;
-pub mod query;
-pub mod raster;
-pub mod render_pass;
-pub mod stencil;
-pub mod surface;
-pub mod swapchain;
-pub mod sync;
-pub mod transfer;
+mod absent;
+mod blend;
+mod buffer;
+mod command_buffer;
+mod depth;
+mod descriptor;
+mod descriptor_update;
+mod device;
+mod draw;
+mod group;
+mod image;
+mod instance;
+mod memory;
+mod physical_device;
+mod pipeline;
+mod private_data;
+mod query;
+mod raster;
+mod render_pass;
+mod rendering;
+mod semaphore;
+mod stencil;
+mod submit;
+mod surface;
+mod swapchain;
+mod sync;
+mod transfer;
+mod vertex_input;
 
 use ash::vk;
 
+use crate::dispatch::EntryPoints;
 use crate::failure::{Failure, attempt, guard};
 use crate::handle::Handle;
+
+pub const TOPICS: &[EntryPoints] = &[
+    absent::COMMANDS,
+    blend::COMMANDS,
+    buffer::COMMANDS,
+    command_buffer::COMMANDS,
+    depth::COMMANDS,
+    descriptor::COMMANDS,
+    descriptor_update::COMMANDS,
+    device::COMMANDS,
+    draw::COMMANDS,
+    group::COMMANDS,
+    image::COMMANDS,
+    instance::COMMANDS,
+    memory::COMMANDS,
+    physical_device::COMMANDS,
+    pipeline::COMMANDS,
+    private_data::COMMANDS,
+    query::COMMANDS,
+    raster::COMMANDS,
+    render_pass::COMMANDS,
+    rendering::COMMANDS,
+    semaphore::COMMANDS,
+    stencil::COMMANDS,
+    submit::COMMANDS,
+    surface::COMMANDS,
+    swapchain::COMMANDS,
+    sync::COMMANDS,
+    transfer::COMMANDS,
+    vertex_input::COMMANDS,
+    pipeline::shader_object::COMMANDS,
+];
 
 /// The application's allocator, which Vulkan lets a driver leave unused.
 type Allocator<'a> = *const vk::AllocationCallbacks<'a>;

@@ -7,13 +7,14 @@ use ash::vk;
 use frisket_render::{Command, Query};
 
 use super::command_buffer::record;
+use super::physical_device::MAX_VIEWS;
 use super::{Allocator, create, destroy};
 use crate::abi::write_array;
 use crate::dispatch::{EntryPoints, entry_points};
-use crate::failure::{Checked, Failure, Violation, status};
+use crate::failure::{Checked, Failure, Violation, guard, status};
 use crate::handle::{Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateQueryPool,
     vkDestroyQueryPool = destroy,
     vkGetQueryPoolResults,
@@ -22,6 +23,8 @@ pub const CORE: EntryPoints = entry_points![
     vkCmdEndQuery,
     vkCmdWriteTimestamp,
     vkCmdCopyQueryPoolResults,
+    vkCmdWriteTimestamp2,
+    vkResetQueryPool,
 ];
 
 handles!(vk::QueryPool => Vec<Arc<Query>>);
@@ -30,6 +33,12 @@ handles!(vk::QueryPool => Vec<Arc<Query>>);
 unsafe fn queries<'a>(pool: vk::QueryPool, first: u32, count: u32, rule: &str) -> Checked<&'a [Arc<Query>]> {
     let range = first as usize..first as usize + count as usize;
     pool.get().get(range).ok_or_else(|| Violation::new(rule, "a query lies beyond the end of the pool"))
+}
+
+/// A query, and those after it that other views may take.
+unsafe fn for_views(pool: vk::QueryPool, query: u32, rule: &str) -> Checked<Vec<Arc<Query>>> {
+    queries(pool, query, 1, rule)?;
+    Ok(pool.get()[query as usize..].iter().take(MAX_VIEWS as usize).cloned().collect())
 }
 
 unsafe extern "system" fn vkCreateQueryPool(
@@ -75,6 +84,13 @@ unsafe extern "system" fn vkGetQueryPoolResults(
     })
 }
 
+unsafe extern "system" fn vkResetQueryPool(_: vk::Device, pool: vk::QueryPool, first: u32, count: u32) {
+    guard(|| match queries(pool, first, count, "firstQuery-09437") {
+        Ok(queries) => queries.iter().for_each(|query| query.reset()),
+        Err(violation) => _ = violation.fail("vkResetQueryPool").report(),
+    });
+}
+
 unsafe extern "system" fn vkCmdResetQueryPool(
     buffer: vk::CommandBuffer,
     pool: vk::QueryPool,
@@ -99,7 +115,7 @@ unsafe extern "system" fn vkCmdBeginQuery(
 
 /// Only one occlusion query can be active.
 unsafe extern "system" fn vkCmdEndQuery(buffer: vk::CommandBuffer, pool: vk::QueryPool, query: u32) {
-    record(buffer, "vkCmdEndQuery", || queries(pool, query, 1, "query-00810").map(|_| [Command::EndQuery]));
+    record(buffer, "vkCmdEndQuery", || Ok([Command::EndQuery(for_views(pool, query, "query-00810")?)]));
 }
 
 unsafe extern "system" fn vkCmdWriteTimestamp(
@@ -109,7 +125,18 @@ unsafe extern "system" fn vkCmdWriteTimestamp(
     query: u32,
 ) {
     record(buffer, "vkCmdWriteTimestamp", || {
-        Ok(queries(pool, query, 1, "query-04904")?.iter().cloned().map(Command::WriteTimestamp))
+        Ok([Command::WriteTimestamp(for_views(pool, query, "query-04904")?)])
+    });
+}
+
+unsafe extern "system" fn vkCmdWriteTimestamp2(
+    buffer: vk::CommandBuffer,
+    _: vk::PipelineStageFlags2,
+    pool: vk::QueryPool,
+    query: u32,
+) {
+    record(buffer, "vkCmdWriteTimestamp2", || {
+        Ok([Command::WriteTimestamp(for_views(pool, query, "query-04903")?)])
     });
 }
 

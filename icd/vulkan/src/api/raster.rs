@@ -1,22 +1,31 @@
-//! The commands that set the rest of the dynamic state: topology, viewport, scissor, culling and blending.
+//! The commands that set how primitives are assembled and rasterized.
 
 use ash::vk;
 use frisket_render::StateChange;
 
-use super::command_buffer::{record, set_state};
+use super::command_buffer::{set_state, switches};
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{Checked, checked_enum, require};
 
-pub const CORE: EntryPoints =
-    entry_points![vkCmdSetViewport, vkCmdSetScissor, vkCmdSetLineWidth, vkCmdSetBlendConstants];
-
-pub const EXTENDED: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
+    vkCmdSetViewport,
+    vkCmdSetScissor,
     vkCmdSetViewportWithCount,
     vkCmdSetScissorWithCount,
     vkCmdSetCullMode,
     vkCmdSetFrontFace,
-    vkCmdSetPrimitiveTopology
+    vkCmdSetPrimitiveTopology,
+    vkCmdSetLineWidth,
+    vkCmdSetPolygonModeEXT,
+    vkCmdSetProvokingVertexModeEXT,
+    vkCmdSetPrimitiveRestartEnable,
+    vkCmdSetRasterizerDiscardEnable,
 ];
+
+switches! {
+    vkCmdSetPrimitiveRestartEnable => StateChange::PrimitiveRestart,
+    vkCmdSetRasterizerDiscardEnable => StateChange::RasterizerDiscard,
+}
 
 unsafe extern "system" fn vkCmdSetViewport(
     buffer: vk::CommandBuffer,
@@ -66,17 +75,6 @@ unsafe fn only<T: Copy>(first: u32, count: u32, values: *const T, rule: &str) ->
     Ok(*values)
 }
 
-/// Without `wideLines` there is only one width, and so nothing to record.
-unsafe extern "system" fn vkCmdSetLineWidth(buffer: vk::CommandBuffer, width: f32) {
-    record(buffer, "vkCmdSetLineWidth", || {
-        require(width == 1.0, "lineWidth-00788", "lineWidth must be 1").map(|()| [])
-    });
-}
-
-unsafe extern "system" fn vkCmdSetBlendConstants(buffer: vk::CommandBuffer, constants: *const [f32; 4]) {
-    set_state(buffer, "vkCmdSetBlendConstants", || Ok(StateChange::BlendConstants(*constants)));
-}
-
 unsafe extern "system" fn vkCmdSetCullMode(buffer: vk::CommandBuffer, mode: vk::CullModeFlags) {
     set_state(buffer, "vkCmdSetCullMode", || cull_mode(mode));
 }
@@ -87,6 +85,30 @@ unsafe extern "system" fn vkCmdSetFrontFace(buffer: vk::CommandBuffer, winding: 
 
 unsafe extern "system" fn vkCmdSetPrimitiveTopology(buffer: vk::CommandBuffer, value: vk::PrimitiveTopology) {
     set_state(buffer, "vkCmdSetPrimitiveTopology", || topology("primitiveTopology", value));
+}
+
+unsafe extern "system" fn vkCmdSetLineWidth(buffer: vk::CommandBuffer, width: f32) {
+    set_state(buffer, "vkCmdSetLineWidth", || Ok(StateChange::LineWidth(width)));
+}
+
+unsafe extern "system" fn vkCmdSetPolygonModeEXT(buffer: vk::CommandBuffer, mode: vk::PolygonMode) {
+    set_state(buffer, "vkCmdSetPolygonModeEXT", || polygon_mode(mode));
+}
+
+unsafe extern "system" fn vkCmdSetProvokingVertexModeEXT(
+    buffer: vk::CommandBuffer,
+    mode: vk::ProvokingVertexModeEXT,
+) {
+    set_state(buffer, "vkCmdSetProvokingVertexModeEXT", || Ok(provoking_vertex(mode)));
+}
+
+pub(super) fn polygon_mode(mode: vk::PolygonMode) -> Checked<StateChange> {
+    checked_enum("polygonMode", mode, vk::PolygonMode::FILL..=vk::PolygonMode::POINT)
+        .map(StateChange::PolygonMode)
+}
+
+pub(super) fn provoking_vertex(mode: vk::ProvokingVertexModeEXT) -> StateChange {
+    StateChange::LastVertexProvokes(mode == vk::ProvokingVertexModeEXT::LAST_VERTEX)
 }
 
 pub(super) fn cull_mode(mode: vk::CullModeFlags) -> Checked<StateChange> {

@@ -1,28 +1,61 @@
-//! Render passes and framebuffers, and the commands that belong inside a render pass.
+//! Render passes and framebuffers.
+
+use std::sync::Arc;
 
 use ash::vk;
-use frisket_render::{ActivePass, ClearWords, Command, Framebuffer, RenderPass, Subpass};
+use frisket_render::{ActivePass, Command, Framebuffer, ImageView, Ops, RenderPass, Subpass};
 
-use super::command_buffer::{record, record_with_pass};
+use super::command_buffer::{Inside, record_with_pass};
+use super::rendering::clear_words;
 use super::{Allocator, create, destroy};
-use crate::abi::array;
+use crate::abi::{array, chained};
 use crate::dispatch::{EntryPoints, entry_points};
-use crate::failure::{Checked, Failure, Violation, require};
+use crate::failure::{Checked, Violation, require};
 use crate::handle::{Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateRenderPass,
+    vkCreateRenderPass2,
     vkDestroyRenderPass = destroy,
     vkGetRenderAreaGranularity,
     vkCreateFramebuffer,
     vkDestroyFramebuffer = destroy,
     vkCmdBeginRenderPass,
+    vkCmdBeginRenderPass2,
     vkCmdNextSubpass,
+    vkCmdNextSubpass2,
     vkCmdEndRenderPass,
-    vkCmdClearAttachments,
+    vkCmdEndRenderPass2,
 ];
 
 handles!(vk::RenderPass => RenderPass, vk::Framebuffer => Framebuffer);
+
+/// Translates either version of the create info, whose members have the same names. `$newer` gives the view
+/// mask and the depth/stencil resolve of a subpass, from its index and its description.
+macro_rules! render_pass {
+    ($info:expr, $newer:expr) => {{
+        let attachments = array($info.p_attachments, $info.attachment_count).iter().map(|it| {
+            [
+                Ops { load: it.load_op, store: it.store_op },
+                Ops { load: it.stencil_load_op, store: it.stencil_store_op },
+            ]
+        });
+        let subpasses =
+            array($info.p_subpasses, $info.subpass_count).iter().enumerate().map(|(index, it)| {
+                let [inputs, colors, resolves, depth_stencil]: [Vec<u32>; 4] = [
+                    (it.p_input_attachments, it.input_attachment_count),
+                    (it.p_color_attachments, it.color_attachment_count),
+                    (it.p_resolve_attachments, it.color_attachment_count),
+                    (it.p_depth_stencil_attachment, 1),
+                ]
+                .map(|(first, count)| array(first, count).iter().map(|it| it.attachment).collect());
+                let depth_stencil = depth_stencil.first().copied().unwrap_or(vk::ATTACHMENT_UNUSED);
+                let (view_mask, depth_stencil_resolve) = $newer(index, it);
+                Subpass { inputs, colors, resolves, depth_stencil, depth_stencil_resolve, view_mask }
+            });
+        RenderPass { attachments: attachments.collect(), subpasses: subpasses.collect() }
+    }};
+}
 
 unsafe extern "system" fn vkCreateRenderPass(
     _: vk::Device,
@@ -30,24 +63,27 @@ unsafe extern "system" fn vkCreateRenderPass(
     _: Allocator,
     pass: *mut vk::RenderPass,
 ) -> vk::Result {
-    let indices =
-        |references: &[vk::AttachmentReference]| references.iter().map(|it| it.attachment).collect();
-    let translate = |subpass: &vk::SubpassDescription| Subpass {
-        inputs: indices(array(subpass.p_input_attachments, subpass.input_attachment_count)),
-        colors: indices(array(subpass.p_color_attachments, subpass.color_attachment_count)),
-        depth_stencil: subpass
-            .p_depth_stencil_attachment
-            .as_ref()
-            .map_or(vk::ATTACHMENT_UNUSED, |it| it.attachment),
-    };
     create(pass, || {
-        let attachments = array((*info).p_attachments, (*info).attachment_count).to_vec();
-        if attachments.iter().any(|attachment| attachment.samples != vk::SampleCountFlags::TYPE_1) {
-            return Err(Failure::unsupported("a multisampled attachment"));
-        }
-        let subpasses = array((*info).p_subpasses, (*info).subpass_count).iter().map(translate).collect();
-        Ok(RenderPass { attachments, subpasses })
+        let multiview = chained::<vk::RenderPassMultiviewCreateInfo>((*info).p_next);
+        let view_masks = multiview.map_or(&[][..], |it| array(it.p_view_masks, it.subpass_count));
+        Ok(render_pass!(*info, |index: usize, _| (view_masks.get(index).copied().unwrap_or(0), None)))
     })
+}
+
+unsafe extern "system" fn vkCreateRenderPass2(
+    _: vk::Device,
+    info: *const vk::RenderPassCreateInfo2,
+    _: Allocator,
+    pass: *mut vk::RenderPass,
+) -> vk::Result {
+    let newer = |_, subpass: &vk::SubpassDescription2| {
+        let resolve = chained::<vk::SubpassDescriptionDepthStencilResolve>(subpass.p_next).and_then(|it| {
+            let target = it.p_depth_stencil_resolve_attachment.as_ref()?.attachment;
+            Some((target, [it.depth_resolve_mode, it.stencil_resolve_mode]))
+        });
+        (subpass.view_mask, resolve)
+    };
+    create(pass, || Ok(render_pass!(*info, newer)))
 }
 
 /// The unit loads and stores any rectangle.
@@ -59,6 +95,10 @@ unsafe extern "system" fn vkGetRenderAreaGranularity(
     granularity.write(vk::Extent2D { width: 1, height: 1 });
 }
 
+unsafe fn share_views(first: *const vk::ImageView, count: u32) -> Vec<Arc<ImageView>> {
+    array(first, count).iter().map(|view| view.share()).collect()
+}
+
 unsafe extern "system" fn vkCreateFramebuffer(
     _: vk::Device,
     info: *const vk::FramebufferCreateInfo,
@@ -66,8 +106,13 @@ unsafe extern "system" fn vkCreateFramebuffer(
     framebuffer: *mut vk::Framebuffer,
 ) -> vk::Result {
     create(framebuffer, || {
-        let views = array((*info).p_attachments, (*info).attachment_count).iter().map(|view| view.share());
-        Ok(Framebuffer { views: views.collect(), layers: (*info).layers })
+        let info = &*info;
+        let count = if info.flags.contains(vk::FramebufferCreateFlags::IMAGELESS) {
+            0
+        } else {
+            info.attachment_count
+        };
+        Ok(Framebuffer { views: share_views(info.p_attachments, count), layers: info.layers })
     })
 }
 
@@ -76,62 +121,77 @@ unsafe extern "system" fn vkCmdBeginRenderPass(
     info: *const vk::RenderPassBeginInfo,
     _: vk::SubpassContents,
 ) {
-    record_with_pass(buffer, "vkCmdBeginRenderPass", |active| {
-        require(active.is_none(), "renderpass", "a render pass is already active")?;
-        let info = &*info;
-        let pass = ActivePass {
-            pass: info.render_pass.share(),
-            framebuffer: info.framebuffer.share(),
-            area: info.render_area,
-            clear_values: array(info.p_clear_values, info.clear_value_count)
-                .iter()
-                .map(|it| clear_words(it))
-                .collect(),
-            subpass: 0,
-        };
-        Ok([active.insert(pass).begin_subpass()])
-    });
+    record_with_pass(buffer, "vkCmdBeginRenderPass", |inside| begin(inside, &*info));
+}
+
+unsafe extern "system" fn vkCmdBeginRenderPass2(
+    buffer: vk::CommandBuffer,
+    info: *const vk::RenderPassBeginInfo,
+    _: *const vk::SubpassBeginInfo,
+) {
+    record_with_pass(buffer, "vkCmdBeginRenderPass2", |inside| begin(inside, &*info));
+}
+
+unsafe fn begin(inside: &mut Inside, info: &vk::RenderPassBeginInfo) -> Checked<Vec<Command>> {
+    inside.require_nothing()?;
+    let mut framebuffer = info.framebuffer.share();
+    if let Some(late) =
+        chained::<vk::RenderPassAttachmentBeginInfo>(info.p_next).filter(|it| it.attachment_count > 0)
+    {
+        let views = share_views(late.p_attachments, late.attachment_count);
+        framebuffer = Arc::new(Framebuffer { views, layers: framebuffer.layers });
+    }
+    let clear_values =
+        array(info.p_clear_values, info.clear_value_count).iter().map(|it| clear_words(it)).collect();
+    let pass = ActivePass {
+        pass: info.render_pass.share(),
+        framebuffer,
+        area: info.render_area,
+        clear_values,
+        subpass: 0,
+    };
+    let commands = pass.begin_subpass();
+    *inside = Inside::Pass(pass);
+    Ok(commands)
 }
 
 unsafe extern "system" fn vkCmdNextSubpass(buffer: vk::CommandBuffer, _: vk::SubpassContents) {
-    record_with_pass(buffer, "vkCmdNextSubpass", |active| {
-        let active = inside_pass(active.as_mut())?;
-        require(active.subpass + 1 < active.pass.subpasses.len(), "None-00909", "this is the last subpass")?;
-        active.subpass += 1;
-        Ok([Command::EndRendering, active.begin_subpass()])
-    });
+    record_with_pass(buffer, "vkCmdNextSubpass", |inside| advance(inside, "None-00909"));
+}
+
+unsafe extern "system" fn vkCmdNextSubpass2(
+    buffer: vk::CommandBuffer,
+    _: *const vk::SubpassBeginInfo,
+    _: *const vk::SubpassEndInfo,
+) {
+    record_with_pass(buffer, "vkCmdNextSubpass2", |inside| advance(inside, "None-03102"));
+}
+
+/// `rule` is the one that needs another subpass.
+fn advance(inside: &mut Inside, rule: &str) -> Checked<Vec<Command>> {
+    let active = active_pass(inside)?;
+    require(active.subpass + 1 < active.pass.subpasses.len(), rule, "this is the last subpass")?;
+    active.subpass += 1;
+    Ok([vec![Command::EndRendering], active.begin_subpass()].concat())
 }
 
 unsafe extern "system" fn vkCmdEndRenderPass(buffer: vk::CommandBuffer) {
-    record_with_pass(buffer, "vkCmdEndRenderPass", |active| {
-        inside_pass(active.take()).map(|_| [Command::EndRendering])
-    });
+    record_with_pass(buffer, "vkCmdEndRenderPass", end);
 }
 
-fn inside_pass<T>(active: Option<T>) -> Checked<T> {
-    active.ok_or_else(|| Violation::new("renderpass", "no render pass is active"))
+unsafe extern "system" fn vkCmdEndRenderPass2(buffer: vk::CommandBuffer, _: *const vk::SubpassEndInfo) {
+    record_with_pass(buffer, "vkCmdEndRenderPass2", end);
 }
 
-unsafe extern "system" fn vkCmdClearAttachments(
-    buffer: vk::CommandBuffer,
-    count: u32,
-    attachments: *const vk::ClearAttachment,
-    rect_count: u32,
-    rects: *const vk::ClearRect,
-) {
-    record(buffer, "vkCmdClearAttachments", || {
-        Ok(array(attachments, count).iter().flat_map(|attachment| {
-            array(rects, rect_count).iter().map(|&rect| Command::ClearAttachment {
-                aspects: attachment.aspect_mask,
-                color_attachment: attachment.color_attachment,
-                value: clear_words(&attachment.clear_value),
-                rect,
-            })
-        }))
-    });
+fn end(inside: &mut Inside) -> Checked<[Command; 1]> {
+    active_pass(inside)?;
+    *inside = Inside::Nothing;
+    Ok([Command::EndRendering])
 }
 
-/// All of the union, since which member counts is only known with the attachment's format.
-unsafe fn clear_words(value: &vk::ClearValue) -> ClearWords {
-    value.color.uint32
+fn active_pass(inside: &mut Inside) -> Checked<&mut ActivePass> {
+    match inside {
+        Inside::Pass(active) => Ok(active),
+        _ => Err(Violation::new("renderpass", "no render pass is active")),
+    }
 }

@@ -15,10 +15,13 @@ use crate::abi::is_true;
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{Checked, Violation, checked_enum};
 
-pub const CORE: EntryPoints =
-    entry_points![vkCmdSetStencilCompareMask, vkCmdSetStencilWriteMask, vkCmdSetStencilReference];
-
-pub const EXTENDED: EntryPoints = entry_points![vkCmdSetStencilOp, vkCmdSetStencilTestEnable];
+pub const COMMANDS: EntryPoints = entry_points![
+    vkCmdSetStencilCompareMask,
+    vkCmdSetStencilWriteMask,
+    vkCmdSetStencilReference,
+    vkCmdSetStencilOp,
+    vkCmdSetStencilTestEnable,
+];
 
 unsafe extern "system" fn vkCmdSetStencilCompareMask(buffer: vk::CommandBuffer, faces: Faces, mask: u32) {
     set_state(buffer, "vkCmdSetStencilCompareMask", || {

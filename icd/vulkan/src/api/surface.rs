@@ -6,25 +6,22 @@ use super::physical_device::LIMITS;
 use super::{Allocator, create, destroy};
 use crate::abi::enumerate;
 use crate::dispatch::{EntryPoints, entry_points};
-use crate::failure::{attempt, catch, status};
+use crate::failure::{Failure, attempt, catch, status};
 use crate::handle::{Handle, handles};
 use crate::x11::{Server, Window};
 
-pub const SURFACE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkDestroySurfaceKHR = destroy,
     vkGetPhysicalDeviceSurfaceSupportKHR,
     vkGetPhysicalDeviceSurfaceCapabilitiesKHR,
     vkGetPhysicalDeviceSurfaceFormatsKHR,
     vkGetPhysicalDeviceSurfacePresentModesKHR,
+    vkCreateXcbSurfaceKHR,
+    vkGetPhysicalDeviceXcbPresentationSupportKHR,
+    vkCreateXlibSurfaceKHR,
+    vkGetPhysicalDeviceXlibPresentationSupportKHR,
+    vkCreateHeadlessSurfaceEXT,
 ];
-
-pub const XCB: EntryPoints =
-    entry_points![vkCreateXcbSurfaceKHR, vkGetPhysicalDeviceXcbPresentationSupportKHR];
-
-pub const XLIB: EntryPoints =
-    entry_points![vkCreateXlibSurfaceKHR, vkGetPhysicalDeviceXlibPresentationSupportKHR];
-
-pub const HEADLESS: EntryPoints = entry_points![vkCreateHeadlessSurfaceEXT];
 
 handles!(vk::SurfaceKHR => Option<Window>);
 
@@ -96,27 +93,27 @@ unsafe extern "system" fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(
     surface: vk::SurfaceKHR,
     out: *mut vk::SurfaceCapabilitiesKHR,
 ) -> vk::Result {
-    attempt(|| {
-        let window_extent = surface.get().as_ref().map(Window::extent).transpose()?;
-        let largest =
-            vk::Extent2D { width: LIMITS.max_framebuffer_width, height: LIMITS.max_framebuffer_height };
-        out.write(vk::SurfaceCapabilitiesKHR {
-            min_image_count: 1,
-            max_image_count: 0,
-            current_extent: window_extent.unwrap_or(ANY_EXTENT),
-            min_image_extent: window_extent.unwrap_or(vk::Extent2D { width: 1, height: 1 }),
-            max_image_extent: window_extent.unwrap_or(largest),
-            max_image_array_layers: 1,
-            supported_transforms: vk::SurfaceTransformFlagsKHR::IDENTITY,
-            current_transform: vk::SurfaceTransformFlagsKHR::IDENTITY,
-            supported_composite_alpha: vk::CompositeAlphaFlagsKHR::OPAQUE,
-            supported_usage_flags: Usage::COLOR_ATTACHMENT
-                | Usage::INPUT_ATTACHMENT
-                | Usage::SAMPLED
-                | Usage::TRANSFER_SRC
-                | Usage::TRANSFER_DST,
-        });
-        Ok(())
+    attempt(|| capabilities(surface).map(|capabilities| out.write(capabilities)))
+}
+
+pub(super) unsafe fn capabilities(surface: vk::SurfaceKHR) -> Result<vk::SurfaceCapabilitiesKHR, Failure> {
+    let window_extent = surface.get().as_ref().map(Window::extent).transpose()?;
+    let largest = vk::Extent2D { width: LIMITS.max_framebuffer_width, height: LIMITS.max_framebuffer_height };
+    Ok(vk::SurfaceCapabilitiesKHR {
+        min_image_count: 1,
+        max_image_count: 0,
+        current_extent: window_extent.unwrap_or(ANY_EXTENT),
+        min_image_extent: window_extent.unwrap_or(vk::Extent2D { width: 1, height: 1 }),
+        max_image_extent: window_extent.unwrap_or(largest),
+        max_image_array_layers: 1,
+        supported_transforms: vk::SurfaceTransformFlagsKHR::IDENTITY,
+        current_transform: vk::SurfaceTransformFlagsKHR::IDENTITY,
+        supported_composite_alpha: vk::CompositeAlphaFlagsKHR::OPAQUE,
+        supported_usage_flags: Usage::COLOR_ATTACHMENT
+            | Usage::INPUT_ATTACHMENT
+            | Usage::SAMPLED
+            | Usage::TRANSFER_SRC
+            | Usage::TRANSFER_DST,
     })
 }
 

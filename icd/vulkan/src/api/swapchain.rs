@@ -16,12 +16,13 @@ use crate::failure::{Failure, Violation, status};
 use crate::handle::{Handle, Owned, handles};
 use crate::x11::Window;
 
-pub const SWAPCHAIN: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateSwapchainKHR,
     vkDestroySwapchainKHR = destroy,
     vkGetSwapchainImagesKHR,
     vkAcquireNextImageKHR,
     vkQueuePresentKHR,
+    vkAcquireNextImage2KHR,
 ];
 
 handles!(vk::SwapchainKHR => Swapchain);
@@ -32,7 +33,7 @@ pub struct Swapchain {
     images: Vec<vk::Image>,
     _owner_of_images: Owned<vk::Image>,
     /// The pixels of each image.
-    pixels: Vec<Memory>,
+    pub(super) pixels: Vec<Memory>,
     /// The images that the application does not hold, the longest free first.
     free: Mutex<VecDeque<u32>>,
 }
@@ -126,6 +127,15 @@ unsafe extern "system" fn vkAcquireNextImageKHR(
         }
         Ok(vk::Result::SUCCESS)
     })
+}
+
+unsafe extern "system" fn vkAcquireNextImage2KHR(
+    device: vk::Device,
+    info: *const vk::AcquireNextImageInfoKHR,
+    index: *mut u32,
+) -> vk::Result {
+    let vk::AcquireNextImageInfoKHR { swapchain, timeout, semaphore, fence, .. } = *info;
+    vkAcquireNextImageKHR(device, swapchain, timeout, semaphore, fence, index)
 }
 
 unsafe extern "system" fn vkQueuePresentKHR(queue: vk::Queue, info: *const vk::PresentInfoKHR) -> vk::Result {

@@ -1,4 +1,4 @@
-//! Fences, semaphores, events and barriers.
+//! Fences, events and barriers.
 
 use std::time::Duration;
 
@@ -12,14 +12,12 @@ use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{attempt, status};
 use crate::handle::{Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateFence,
     vkDestroyFence = destroy,
     vkResetFences,
     vkGetFenceStatus,
     vkWaitForFences,
-    vkCreateSemaphore,
-    vkDestroySemaphore = destroy,
     vkCreateEvent,
     vkDestroyEvent = destroy,
     vkGetEventStatus,
@@ -29,13 +27,15 @@ pub const CORE: EntryPoints = entry_points![
     vkCmdResetEvent,
     vkCmdWaitEvents,
     vkCmdPipelineBarrier,
+    vkCmdSetEvent2,
+    vkCmdResetEvent2,
+    vkCmdWaitEvents2,
+    vkCmdPipelineBarrier2,
 ];
 
 handles!(
     vk::Fence => Signal,
     vk::Event => Signal,
-    // The one queue runs in order, which is all that a binary semaphore asks for.
-    vk::Semaphore => (),
 );
 
 unsafe extern "system" fn vkCreateFence(
@@ -86,15 +86,6 @@ unsafe extern "system" fn vkWaitForFences(
         let in_time = device.get().queue.monitor.wait(Some(Duration::from_nanos(timeout)), enough)?;
         Ok(if in_time { vk::Result::SUCCESS } else { vk::Result::TIMEOUT })
     })
-}
-
-unsafe extern "system" fn vkCreateSemaphore(
-    _: vk::Device,
-    _: *const vk::SemaphoreCreateInfo,
-    _: Allocator,
-    semaphore: *mut vk::Semaphore,
-) -> vk::Result {
-    create(semaphore, || Ok(()))
 }
 
 unsafe extern "system" fn vkCreateEvent(
@@ -160,4 +151,35 @@ unsafe extern "system" fn vkCmdPipelineBarrier(
     _: *const vk::ImageMemoryBarrier,
 ) {
     record(buffer, "vkCmdPipelineBarrier", || Ok([Command::Barrier]));
+}
+
+unsafe extern "system" fn vkCmdSetEvent2(
+    buffer: vk::CommandBuffer,
+    event: vk::Event,
+    _: *const vk::DependencyInfo,
+) {
+    record(buffer, "vkCmdSetEvent2", || Ok([Command::SetEvent(event.share())]));
+}
+
+unsafe extern "system" fn vkCmdResetEvent2(
+    buffer: vk::CommandBuffer,
+    event: vk::Event,
+    _: vk::PipelineStageFlags2,
+) {
+    record(buffer, "vkCmdResetEvent2", || Ok([Command::ResetEvent(event.share())]));
+}
+
+unsafe extern "system" fn vkCmdWaitEvents2(
+    buffer: vk::CommandBuffer,
+    count: u32,
+    events: *const vk::Event,
+    _: *const vk::DependencyInfo,
+) {
+    record(buffer, "vkCmdWaitEvents2", || {
+        Ok(array(events, count).iter().map(|event| Command::WaitEvent(event.share())))
+    });
+}
+
+unsafe extern "system" fn vkCmdPipelineBarrier2(buffer: vk::CommandBuffer, _: *const vk::DependencyInfo) {
+    record(buffer, "vkCmdPipelineBarrier2", || Ok([Command::Barrier]));
 }

@@ -10,7 +10,7 @@ use crate::abi::{array, bytes};
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::handle::Handle;
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCmdCopyBuffer,
     vkCmdFillBuffer,
     vkCmdUpdateBuffer,
@@ -21,6 +21,12 @@ pub const CORE: EntryPoints = entry_points![
     vkCmdBlitImage,
     vkCmdClearColorImage,
     vkCmdClearDepthStencilImage,
+    vkCmdCopyBuffer2,
+    vkCmdCopyBufferToImage2,
+    vkCmdCopyImageToBuffer2,
+    vkCmdCopyImage2,
+    vkCmdResolveImage2,
+    vkCmdBlitImage2,
 ];
 
 /// Records the transfers that each region translates to.
@@ -136,7 +142,7 @@ unsafe extern "system" fn vkCmdResolveImage(
         let region = vk::ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent };
         Transfer::image_planes(source.get(), target.get(), &region)
             .into_iter()
-            .map(|(from, to)| Transfer::Resolve(from, to))
+            .map(|(from, to)| Transfer::Resolve(from, to, vk::ResolveModeFlags::AVERAGE))
     });
 }
 
@@ -179,4 +185,41 @@ unsafe extern "system" fn vkCmdClearDepthStencilImage(
     record_regions(buffer, "vkCmdClearDepthStencilImage", array(ranges, count), |range| {
         Transfer::clears(image.get(), range, [(*value).depth.to_bits(), (*value).stencil, 0, 0])
     });
+}
+
+/// Defines the commands that take the same arguments as those above, but in structures that can be extended.
+macro_rules! in_structures {
+    ($($name:ident($info:ident) = $plain:ident($($argument:ident),*; $region:ident $members:tt $(, $last:ident)?);)*) => {$(
+        unsafe extern "system" fn $name(buffer: vk::CommandBuffer, info: *const vk::$info) {
+            let info = &*info;
+            let regions = array(info.p_regions, info.region_count).iter();
+            let regions: Vec<_> = regions.map(|region| in_structures!(@copy region, $region $members)).collect();
+            $plain(buffer, $(info.$argument,)* info.region_count, regions.as_ptr() $(, info.$last)?);
+        }
+    )*};
+    (@copy $from:ident, $to:ident { $($member:ident),* }) => { vk::$to { $($member: $from.$member),* } };
+}
+
+in_structures! {
+    vkCmdCopyBuffer2(CopyBufferInfo2) = vkCmdCopyBuffer(
+        src_buffer, dst_buffer; BufferCopy { src_offset, dst_offset, size });
+    vkCmdCopyBufferToImage2(CopyBufferToImageInfo2) = vkCmdCopyBufferToImage(
+        src_buffer, dst_image, dst_image_layout;
+        BufferImageCopy {
+            buffer_offset, buffer_row_length, buffer_image_height, image_subresource, image_offset, image_extent
+        });
+    vkCmdCopyImageToBuffer2(CopyImageToBufferInfo2) = vkCmdCopyImageToBuffer(
+        src_image, src_image_layout, dst_buffer;
+        BufferImageCopy {
+            buffer_offset, buffer_row_length, buffer_image_height, image_subresource, image_offset, image_extent
+        });
+    vkCmdCopyImage2(CopyImageInfo2) = vkCmdCopyImage(
+        src_image, src_image_layout, dst_image, dst_image_layout;
+        ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent });
+    vkCmdResolveImage2(ResolveImageInfo2) = vkCmdResolveImage(
+        src_image, src_image_layout, dst_image, dst_image_layout;
+        ImageResolve { src_subresource, src_offset, dst_subresource, dst_offset, extent });
+    vkCmdBlitImage2(BlitImageInfo2) = vkCmdBlitImage(
+        src_image, src_image_layout, dst_image, dst_image_layout;
+        ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }, filter);
 }

@@ -66,7 +66,7 @@ impl Driver {
     /// Opens the device under the validation layer, which shows that a test asks only for what
     /// Vulkan defines.
     pub fn open(self) -> Gpu {
-        self.open_with(Options { validate: true, ..Options::default() })
+        self.open_with(Options { validate: true, vulkan_1_3: true, ..Options::default() })
     }
 
     pub fn open_with(self, options: Options) -> Gpu {

@@ -47,7 +47,7 @@ pub fn random_program(seed: u64, format: vk::Format, limits: Limits) -> Program 
         set: BTreeMap::new(),
     };
     generator.pipelines = (0..4).map(|_| generator.pipeline()).collect();
-    Program { initial: generator.contents(), steps: generator.repeat(4, Generator::pass_or_two) }
+    Program::new(generator.contents(), generator.repeat(4, Generator::pass_or_two))
 }
 
 struct Generator {
@@ -253,7 +253,7 @@ impl Generator {
     }
 
     fn work(&mut self, area: vk::Rect2D, may_count: bool) -> Vec<Step> {
-        self.repeat(6, |generator| match generator.random.u8(..12) {
+        self.repeat(6, |generator| match generator.random.u8(..13) {
             0 => vec![Step::Scissor(generator.rect_in(area))],
             1 => vec![Step::Flip(generator.random.bool())],
             2 => {
@@ -261,6 +261,10 @@ impl Generator {
                 vec![generator.clear(rect, aspects)]
             }
             3 | 4 if may_count => vec![Step::Count(generator.work(area, false))],
+            12 if may_count && generator.limits == Limits::None => {
+                let (value, inverted) = (generator.pick(&[0, 0, 1, 1 << 31]), generator.random.bool());
+                vec![Step::If { value, inverted, body: generator.work(area, false) }]
+            }
             5 if generator.bound.is_some() => vec![Step::Draw(generator.draw())],
             _ => [generator.change_state(), vec![Step::Draw(generator.draw())]].concat(),
         })

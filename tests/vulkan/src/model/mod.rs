@@ -16,7 +16,7 @@ pub use self::generator::{Limits, random_program};
 pub use self::oracle::predict;
 pub use self::player::{Player, play, set};
 pub use self::probe::{probe, stencil_commands};
-pub use self::program::{Clear, Draw, Pipeline, Program, Shader, Step};
+pub use self::program::{Clear, Draw, Pipeline, Program, Shader, Step, Style};
 pub use self::state::{FACE_MASKS, Setting, State, StencilOps};
 
 /// Plays a program, and checks every sample and count against the oracle's.

@@ -27,6 +27,8 @@ struct Oracle<'a> {
     flipped: bool,
     scissor: vk::Rect2D,
     passed: u64,
+    /// The condition of conditional rendering is false.
+    skips: bool,
     story: String,
 }
 
@@ -34,7 +36,8 @@ impl<'a> Oracle<'a> {
     fn after(program: &'a Program) -> Self {
         let (contents, state, story) = (program.initial.clone(), State::default(), String::new());
         let scissor = contents.extent.into();
-        let mut oracle = Self { contents, state, pipeline: None, flipped: false, scissor, passed: 0, story };
+        let mut oracle =
+            Self { contents, state, pipeline: None, flipped: false, scissor, passed: 0, skips: false, story };
         oracle.follow(&program.steps);
         oracle
     }
@@ -49,6 +52,12 @@ impl<'a> Oracle<'a> {
                 Step::Set(setting) => self.state = self.state.with(*setting),
                 Step::Flip(flipped) => self.flipped = *flipped,
                 Step::Scissor(scissor) => self.scissor = *scissor,
+                Step::If { value, inverted, body } => {
+                    self.skips = if *inverted { *value != 0 } else { *value == 0 };
+                    self.follow(body);
+                    self.skips = false;
+                }
+                Step::Draw(_) | Step::Clear(_) if self.skips => {}
                 Step::Draw(draw) => {
                     let pipeline =
                         self.pipeline.map(|pipeline| Pipeline { state: self.state, ..pipeline.clone() });

@@ -7,7 +7,7 @@ use ash::vk;
 use frisket_client::{Commands, Gpu, OPAQUE, PipelineRecipe, Target};
 
 use super::state::Face;
-use super::{Clear, Contents, Draw, Pipeline, Program, Setting, Shader, Step};
+use super::{Clear, Contents, Draw, Pipeline, Program, Setting, Shader, Step, Style};
 use crate::harness::glsl;
 
 /// The viewport's side. As a power of two it keeps whole pixels exact in clip space, and it reaches
@@ -41,7 +41,7 @@ fn fragment_shader(shader: Shader) -> Vec<u8> {
 }
 
 pub fn play(gpu: &Gpu, program: &Program) -> Contents {
-    let mut player = Player::new(gpu, &program.initial);
+    let mut player = Player::new(gpu, &program.initial, program.style);
     player.record(&program.steps);
     player.submit()
 }
@@ -50,6 +50,7 @@ pub struct Player<'gpu> {
     pub primary: Commands<'gpu>,
     gpu: &'gpu Gpu,
     target: Target,
+    style: Style,
     queries: vk::QueryPool,
     queries_used: u32,
     pipelines: Vec<(Pipeline, vk::Pipeline)>,
@@ -57,11 +58,14 @@ pub struct Player<'gpu> {
 }
 
 impl<'gpu> Player<'gpu> {
-    pub fn new(gpu: &'gpu Gpu, initial: &Contents) -> Self {
+    pub fn new(gpu: &'gpu Gpu, initial: &Contents, style: Style) -> Self {
+        let (target, both) =
+            (initial.upload(gpu), vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL);
         Self {
             primary: gpu.commands(vk::CommandBufferLevel::PRIMARY).unwrap(),
             gpu,
-            target: initial.upload(gpu),
+            target: if style == Style::RenderPasses { target } else { target.without_render_pass(both) },
+            style,
             queries: gpu.queries(MOST_QUERIES).unwrap(),
             queries_used: 0,
             pipelines: vec![],
@@ -95,6 +99,28 @@ impl<'gpu> Player<'gpu> {
         let target = self.target;
         for step in steps {
             match step {
+                Step::Bind(pipeline) if self.style == Style::ShaderObjects => {
+                    with_recipe(pipeline, |recipe| commands.bind_shader_objects(recipe))?;
+                    pipeline.static_settings().for_each(|setting| set(commands, setting));
+                }
+                Step::Flip(flipped) if self.style == Style::ShaderObjects => {
+                    commands.set_viewport_with_count(&[self.viewport(*flipped)]);
+                }
+                Step::Scissor(scissor) if self.style == Style::ShaderObjects => {
+                    commands.set_scissor_with_count(&[*scissor])
+                }
+                &Step::Set(Setting::Ops(faces, ops)) if self.style == Style::DynamicRendering => {
+                    commands.set_stencil_op_by_core_name(
+                        faces,
+                        ops.fail,
+                        ops.pass,
+                        ops.depth_fail,
+                        ops.compare,
+                    );
+                }
+                Step::If { value, inverted, body } => {
+                    commands.only_if(*value, *inverted, || self.follow(commands, body))?
+                }
                 Step::Bind(pipeline) => commands.bind(self.pipeline(pipeline)?),
                 Step::Set(setting) => set(commands, *setting),
                 Step::Flip(flipped) => commands.set_viewport(0, &[self.viewport(*flipped)]),
@@ -139,30 +165,7 @@ impl<'gpu> Player<'gpu> {
         if let Some((_, created)) = self.pipelines.iter().find(|(known, _)| known == pipeline) {
             return Ok(*created);
         }
-        let state = pipeline.state;
-        let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_bounds_test_enable(state.bounds_test)
-            .min_depth_bounds(state.bounds.0)
-            .max_depth_bounds(state.bounds.1)
-            .stencil_test_enable(state.stencil_test)
-            .front(op_state(state.front))
-            .back(op_state(state.back))
-            .depth_test_enable(state.depth_test)
-            .depth_write_enable(state.depth_write)
-            .depth_compare_op(state.depth_compare);
-        let fragment_shader = pipeline.shader.map(fragment_shader);
-        let recipe = PipelineRecipe {
-            vertex_shader: &glsl("vert", VERTEX_SHADER),
-            fragment_shader: fragment_shader.as_deref(),
-            attributes: 1,
-            cull_mode: state.cull_mode,
-            front_face: state.front_face,
-            depth_stencil,
-            blend: OPAQUE.color_write_mask(pipeline.color_mask),
-            dynamic: &pipeline.dynamic,
-            descriptors: None,
-        };
-        let created = self.gpu.pipeline(&self.target, &recipe)?;
+        let created = with_recipe(pipeline, |recipe| self.gpu.pipeline(&self.target, recipe))?;
         self.pipelines.push((pipeline.clone(), created));
         Ok(created)
     }
@@ -198,6 +201,33 @@ impl<'gpu> Player<'gpu> {
         commands.draw(vertices.len() as u32, draw.instances, 0, 0);
         Ok(())
     }
+}
+
+fn with_recipe<T>(pipeline: &Pipeline, then: impl FnOnce(&PipelineRecipe) -> T) -> T {
+    let state = pipeline.state;
+    let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
+        .depth_bounds_test_enable(state.bounds_test)
+        .min_depth_bounds(state.bounds.0)
+        .max_depth_bounds(state.bounds.1)
+        .stencil_test_enable(state.stencil_test)
+        .front(op_state(state.front))
+        .back(op_state(state.back))
+        .depth_test_enable(state.depth_test)
+        .depth_write_enable(state.depth_write)
+        .depth_compare_op(state.depth_compare);
+    let fragment_shader = pipeline.shader.map(fragment_shader);
+    let recipe = PipelineRecipe {
+        vertex_shader: &glsl("vert", VERTEX_SHADER),
+        fragment_shader: fragment_shader.as_deref(),
+        attributes: 1,
+        cull_mode: state.cull_mode,
+        front_face: state.front_face,
+        depth_stencil,
+        blend: OPAQUE.color_write_mask(pipeline.color_mask),
+        dynamic: &pipeline.dynamic,
+        ..Default::default()
+    };
+    then(&recipe)
 }
 
 pub(super) fn to_floats(color: [u8; 4]) -> [f32; 4] {

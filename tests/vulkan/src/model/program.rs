@@ -12,12 +12,33 @@ use super::{Contents, Setting, State};
 pub struct Program {
     pub initial: Contents,
     pub steps: Vec<Step>,
+    pub style: Style,
+}
+
+/// Which of Vulkan's ways the commands take. All must give the same.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Style {
+    /// Render passes and pipelines, with `vkCmdSetStencilOpEXT`.
+    RenderPasses,
+    /// Dynamic rendering and pipelines, with `vkCmdSetStencilOp`.
+    DynamicRendering,
+    /// Dynamic rendering and shader objects. Commands set what would be a pipeline's static state.
+    ShaderObjects,
 }
 
 impl Program {
+    pub fn new(initial: Contents, steps: Vec<Step>) -> Self {
+        Self { initial, steps, style: Style::RenderPasses }
+    }
+
+    pub fn in_style(self, style: Style) -> Self {
+        Self { style, ..self }
+    }
+
     /// A single render pass that loads and stores everything.
     pub fn one_pass(initial: Contents, body: Vec<Step>) -> Self {
-        Self { steps: vec![Step::Pass(Pass::new(initial.extent, Ops::LOAD), body)], initial }
+        let pass = Pass::new(initial.extent, Ops::LOAD);
+        Self::new(initial, vec![Step::Pass(pass, body)])
     }
 }
 
@@ -37,6 +58,12 @@ pub enum Step {
     Secondaries(Pass, Vec<Rc<[Step]>>),
     /// A precise occlusion query.
     Count(Vec<Step>),
+    /// Conditional rendering, on a word that holds `value`.
+    If {
+        value: u32,
+        inverted: bool,
+        body: Vec<Step>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -7,8 +7,7 @@ pub fn shrink(mut program: Program, fails: impl Fn(&Program) -> bool) -> Program
     let mut needed = 0;
     loop {
         let mut countdown = Some(needed);
-        let smaller =
-            Program { steps: without_draw(&program.steps, &mut countdown), initial: program.initial.clone() };
+        let smaller = Program { steps: without_draw(&program.steps, &mut countdown), ..program.clone() };
         if countdown.is_some() {
             return program;
         }
@@ -26,6 +25,9 @@ fn without_draw(steps: &[Step], countdown: &mut Option<usize>) -> Vec<Step> {
         }
         Step::Pass(pass, body) => Some(Step::Pass(*pass, without_draw(body, countdown))),
         Step::Count(body) => Some(Step::Count(without_draw(body, countdown))),
+        &Step::If { value, inverted, ref body } => {
+            Some(Step::If { value, inverted, body: without_draw(body, countdown) })
+        }
         Step::Secondaries(pass, buffers) => Some(Step::Secondaries(
             *pass,
             buffers.iter().map(|body| without_draw(body, countdown).into()).collect(),

@@ -7,11 +7,9 @@ use ash::vk;
 use frisket_driver::{Config, Report};
 use frisket_shader::{Shader, Source, Stage};
 
-use crate::rendering::{Draw, Rendering, Step, VertexBuffers};
+use crate::rendering::{Draw, GraphicsShaders, Rendering, Step, VertexBuffers};
 use crate::units::Units;
-use crate::{
-    Attachment, Format, GraphicsShaders, GraphicsState, Load, Memory, Packed, Plane, Targets, VertexAttribute,
-};
+use crate::{Attachment, Format, GraphicsState, Load, Memory, Packed, Plane, Targets, VertexAttribute};
 
 /// A position in clip space, and a colour.
 pub type Vertex = [[f32; 4]; 2];
@@ -21,7 +19,11 @@ pub const WHITE: [f32; 4] = [1.0; 4];
 fn compile(stage: Stage, extension: &str, glsl: &str) -> Arc<Shader> {
     let directory = tempfile::tempdir().unwrap();
     let source = format!("shader.{extension}");
-    std::fs::write(directory.path().join(&source), format!("#version 450\n{glsl}")).unwrap();
+    std::fs::write(
+        directory.path().join(&source),
+        format!("#version 450\n#extension GL_EXT_multiview : require\n{glsl}"),
+    )
+    .unwrap();
     let glslang = Command::new("glslangValidator").current_dir(&directory).args(["-V", &source]).output();
     let log = glslang.expect("install glslang-tools").stdout;
     let bytes = std::fs::read(directory.path().join(format!("{extension}.spv")));
@@ -32,24 +34,28 @@ fn compile(stage: Stage, extension: &str, glsl: &str) -> Arc<Shader> {
     )
 }
 
+/// A vertex shader that passes the position and the colour on, and then runs `body`.
+pub fn vertex_shader(body: &str) -> Arc<Shader> {
+    let glsl = format!(
+        "#extension GL_ARB_shader_viewport_layer_array : require
+        layout(location = 0) in vec4 position; layout(location = 1) in vec4 color;
+        layout(location = 0) out vec4 colors[3];
+        void main() {{ gl_Position = position; colors = vec4[](color, color, color); {body} }}"
+    );
+    compile(Stage::Vertex, "vert", &glsl)
+}
+
 /// Shaders whose fragment stage is `body`. It can read the vertex colour as `smooth_in`, `linear_in` and
 /// `flat_in`, and writes `color`.
-pub fn shaders(body: &str) -> Arc<GraphicsShaders> {
-    static VERTEX: LazyLock<Arc<Shader>> = LazyLock::new(|| {
-        let glsl = "layout(location = 0) in vec4 position; layout(location = 1) in vec4 color;
-            layout(location = 0) out vec4 colors[3];
-            void main() { gl_Position = position; colors = vec4[](color, color, color); }";
-        compile(Stage::Vertex, "vert", glsl)
-    });
+pub fn shaders(body: &str) -> GraphicsShaders {
+    static VERTEX: LazyLock<Arc<Shader>> = LazyLock::new(|| vertex_shader(""));
     let glsl = format!(
-        "layout(location = 0) in vec4 smooth_in; layout(location = 1) noperspective in vec4 linear_in;
+        "#extension GL_ARB_shader_stencil_export : require
+        layout(location = 0) in vec4 smooth_in; layout(location = 1) noperspective in vec4 linear_in;
         layout(location = 2) flat in vec4 flat_in; layout(location = 0) out vec4 color;
         void main() {{ {body} }}"
     );
-    Arc::new(GraphicsShaders {
-        vertex: VERTEX.clone(),
-        fragment: Some(compile(Stage::Fragment, "frag", &glsl)),
-    })
+    GraphicsShaders { vertex: VERTEX.clone(), fragment: Some(compile(Stage::Fragment, "frag", &glsl)) }
 }
 
 pub fn memory_with<T: bytemuck::Pod>(values: &[T]) -> Memory {
@@ -62,23 +68,28 @@ pub fn memory_with<T: bytemuck::Pod>(values: &[T]) -> Memory {
 pub struct Bench {
     pub rendering: Rendering,
     pub state: GraphicsState,
-    pub shaders: Arc<GraphicsShaders>,
+    pub shaders: GraphicsShaders,
     size: u32,
 }
 
 impl Bench {
     pub fn new(size: u32, color_format: vk::Format, fragment_body: &str) -> Self {
+        Self::multisampled(size, 1, color_format, fragment_body)
+    }
+
+    pub fn multisampled(size: u32, samples: u32, color_format: vk::Format, fragment_body: &str) -> Self {
         let attachment = |format, value: Packed| {
             let format = Format::find(format).unwrap();
-            let memory = Memory::allocate((size * size) as usize * format.bytes).unwrap();
-            let plane = Plane::packed(memory, format, [size, size, 1], 1);
+            let memory = Memory::allocate((size * size * samples) as usize * format.bytes).unwrap();
+            let plane = Plane::packed(memory, format, [size, size, 1], samples);
             plane.fill(Packed::MAX / 3);
-            Some(Attachment { plane, load: Load::Clear(value), store: true })
+            Some(Attachment { plane, load: Load::Clear(value), store: true, resolve: None })
         };
         let area = vk::Rect2D::from(vk::Extent2D { width: size, height: size });
         let targets = Targets {
             area,
             layers: 1,
+            view_mask: 0,
             colors: vec![attachment(color_format, 0)],
             depth: attachment(vk::Format::X8_D24_UNORM_PACK32, 0xFF_FFFF),
             stencil: attachment(vk::Format::S8_UINT, 0),
@@ -98,8 +109,8 @@ impl Bench {
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
             viewport: vk::Viewport::default().width(size as f32).height(size as f32).max_depth(1.0),
             scissor: area,
-            sample_mask: 1,
-            blend: [write_all].into(),
+            sample_mask: u32::MAX,
+            blend: [write_all; _],
             ..GraphicsState::default()
         };
         state.vertex_strides[0] = size_of::<Vertex>() as u32;
@@ -152,6 +163,7 @@ impl Bench {
             indices: None,
             vertices: 0..vertices.len() as u32,
             instances: 0..1,
+            index: 0,
             query: None,
         }));
         let Some(Step::Draw(draw)) = self.rendering.steps.last_mut() else { unreachable!() };
@@ -165,11 +177,11 @@ impl Bench {
         units.take_report().unwrap()
     }
 
+    /// Every sample of every pixel.
     fn texels(&self, attachment: &Option<Attachment>) -> Vec<[u32; 4]> {
         let plane = &attachment.as_ref().unwrap().plane;
-        (0..self.size * self.size)
-            .map(|index| plane.read([index % self.size, index / self.size, 0]))
-            .collect()
+        let offsets = (0..plane.memory.size()).step_by(plane.format.bytes);
+        offsets.map(|offset| plane.format.decode(plane.format.read(&plane.memory, offset))).collect()
     }
 
     pub fn colors(&self) -> Vec<[f32; 4]> {

@@ -55,10 +55,10 @@ fn blending_and_the_write_mask_agree_across_formats() {
     ];
     for format in [RGBA8, vk::Format::B8G8R8A8_UNORM, vk::Format::R8G8B8A8_SRGB, RGBA32F] {
         let mut bench = Bench::new(5, format, "color = smooth_in;");
-        let opaque = bench.state.blend.clone();
+        let opaque = bench.state.blend;
         bench.state.blend_constants = [0.0, 0.0, 0.5, 1.0];
         for (source, destination, op, expected) in cases {
-            bench.state.blend = opaque.clone();
+            bench.state.blend = opaque;
             bench.draw(&bench.cover([0.0; 2], old));
             let blend = vk::PipelineColorBlendAttachmentState {
                 blend_enable: vk::TRUE,
@@ -70,7 +70,7 @@ fn blending_and_the_write_mask_agree_across_formats() {
                 alpha_blend_op: op,
                 color_write_mask: vk::ColorComponentFlags::RGBA ^ vk::ColorComponentFlags::G,
             };
-            bench.state.blend = [blend].into();
+            bench.state.blend[0] = blend;
             bench.draw(&bench.cover([0.0; 2], new));
             bench.render();
             assert_near(bench.colors().as_flattened(), [expected; 25].as_flattened(), 0.01);

@@ -2,7 +2,9 @@
 
 mod bench;
 mod fragments;
+mod multisampling;
 mod primitives;
+mod targets;
 mod tiles;
 
 use ash::vk;

@@ -2,7 +2,7 @@
 
 use ash::vk::{self, PrimitiveTopology as Topology};
 
-use super::bench::{Bench, WHITE, assert_near, memory_with};
+use super::bench::{Bench, WHITE, assert_near, memory_with, vertex_shader};
 use super::{RGBA8, RGBA32F};
 use crate::{DepthBias, Indices};
 
@@ -129,4 +129,32 @@ fn wild_vertices_stay_inside_the_scissor() {
     bench.render();
     let drawn: Vec<bool> = bench.colors().iter().map(|color| color[3] == 1.0).collect();
     assert_eq!(drawn, bench.expect(|x, _| x >= 3));
+}
+
+#[test]
+fn clip_distances_cut_a_primitive_and_cull_distances_drop_it() {
+    for (body, columns) in [
+        ("gl_ClipDistance[0] = 1; gl_ClipDistance[1] = -position.x;", 4),
+        ("gl_CullDistance[0] = -position.x;", 8),
+        ("gl_CullDistance[0] = -2 - position.x;", 0),
+    ] {
+        let mut bench = Bench::new(8, RGBA8, "");
+        bench.shaders.vertex = vertex_shader(body);
+        bench.count_in_stencil();
+        bench.draw(&bench.cover([0.0; 2], WHITE));
+        bench.render();
+        assert_eq!(bench.stencils(), bench.expect(|x, _| u32::from(x < columns)), "{body}");
+    }
+}
+
+#[test]
+fn the_corners_of_a_polygon_keep_its_face_and_their_size() {
+    let mut bench = Bench::new(8, RGBA8, "");
+    (bench.shaders.vertex, bench.state.polygon_mode) =
+        (vertex_shader("gl_PointSize = 2;"), vk::PolygonMode::POINT);
+    bench.count_in_stencil();
+    bench.draw(&[(1.0, 1.0), (7.0, 1.0), (1.0, 7.0)].map(|(x, y)| bench.at(x, y, 0.0, WHITE)));
+    bench.render();
+    let is_corner = |x: u32, y: u32| [(0, 0), (3, 0), (0, 3)].contains(&(x / 2, y / 2));
+    assert_eq!(bench.stencils(), bench.expect(|x, y| if is_corner(x, y) { 255 } else { 0 }));
 }

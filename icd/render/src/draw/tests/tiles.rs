@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::bench::{Bench, WHITE, shaders};
 use super::{RGBA8, RGBA32F};
-use crate::{Error, Query};
+use crate::Query;
 
 fn count_of(query: &Query) -> u32 {
     let mut count = 0;
@@ -18,7 +18,8 @@ fn count_of(query: &Query) -> u32 {
 fn only_what_is_tested_reaches_the_unit() {
     let mut bench = Bench::new(300, RGBA8, "color = vec4(1);");
     bench.draw(&bench.cover([0.0; 2], WHITE));
-    assert_eq!(bench.render().bytes_to_unit, 0);
+    let untested = bench.render();
+    assert_eq!([untested.register_writes, untested.test_cycles, untested.tile_cycles], [0; 3]);
     assert_eq!((bench.colors(), bench.stencils()), (vec![WHITE; 90_000], vec![0; 90_000]));
 
     bench.count_in_stencil();
@@ -34,9 +35,8 @@ fn a_draw_that_fills_several_scenes_loses_nothing() {
     let mut bench = Bench::new(2, RGBA32F, "color = flat_in;");
     bench.count_in_stencil();
     let one = vk::BlendFactor::ONE;
-    bench.state.blend =
-        [bench.state.blend[0].blend_enable(true).src_color_blend_factor(one).dst_color_blend_factor(one)]
-            .into();
+    bench.state.blend[0] =
+        bench.state.blend[0].blend_enable(true).src_color_blend_factor(one).dst_color_blend_factor(one);
     let query = Arc::new(Query::default());
     let draw = bench.draw(&[(0.0, 0.0), (0.0, 1.5), (1.5, 0.0)].map(|(x, y)| bench.at(x, y, 0.0, WHITE)));
     (draw.instances, draw.query) = (0..instances, Some(query.clone()));
@@ -57,13 +57,4 @@ fn each_query_counts_its_own_draws() {
     bench.draw(&bench.cover([0.0; 2], WHITE)).query = Some(queries[0].clone());
     bench.render();
     assert_eq!(queries.map(|query| count_of(&query)), [130 * 130 + 1300, 1300]);
-}
-
-#[test]
-fn multisampled_draws_are_refused() {
-    let mut bench = Bench::new(2, RGBA8, "");
-    bench.draw(&bench.cover([0.0; 2], WHITE));
-    bench.rendering.targets.depth.as_mut().unwrap().plane.samples = 4;
-    let units = crate::units::Units::open(frisket_driver::Config::default()).unwrap();
-    assert!(matches!(crate::draw::render(&bench.rendering, &units), Err(Error::Unsupported(_))));
 }

@@ -3,7 +3,7 @@
 use ash::vk::{self, FormatFeatureFlags as Feature, ImageCreateFlags as Create, ImageUsageFlags as Usage};
 use frisket_render::{Format, Numeric};
 
-use super::limits::{LIMITS, SAMPLED_IMAGE_SAMPLES};
+use super::limits::{LIMITS, SAMPLE_COUNTS};
 
 /// The largest image that the limits allow is 256 GiB, so this is what bounds an image.
 const MAX_IMAGE_BYTES: u64 = 1 << 32;
@@ -22,10 +22,13 @@ pub fn properties(id: vk::Format) -> vk::FormatProperties {
     let when = |condition: bool, features: Feature| if condition { features } else { Feature::empty() };
     let readable = Feature::SAMPLED_IMAGE
         | Feature::BLIT_SRC
-        | Feature::BLIT_DST
+        | when(!format.is_compressed(), Feature::BLIT_DST)
         | Feature::TRANSFER_SRC
         | Feature::TRANSFER_DST
         | when(!format.is_integer(), Feature::SAMPLED_IMAGE_FILTER_LINEAR);
+    if format.is_compressed() {
+        return vk::FormatProperties::default().optimal_tiling_features(readable);
+    }
     if format.aspect != vk::ImageAspectFlags::COLOR {
         return vk::FormatProperties::default()
             .optimal_tiling_features(readable | Feature::DEPTH_STENCIL_ATTACHMENT);
@@ -49,6 +52,27 @@ pub fn properties(id: vk::Format) -> vk::FormatProperties {
     }
 }
 
+/// The same in 64-bit flags, with the features that only those have.
+pub fn wide_properties(id: vk::Format) -> vk::FormatProperties3<'static> {
+    use vk::FormatFeatureFlags2 as Wide;
+    let has_depth = Format::planes(id).any(|plane| plane.aspect == vk::ImageAspectFlags::DEPTH);
+    let widen = |features: Feature| {
+        let mut wide = Wide::from_raw(features.as_raw().into());
+        if features.intersects(Feature::STORAGE_IMAGE | Feature::STORAGE_TEXEL_BUFFER) {
+            wide |= Wide::STORAGE_READ_WITHOUT_FORMAT | Wide::STORAGE_WRITE_WITHOUT_FORMAT;
+        }
+        if has_depth && features.contains(Feature::SAMPLED_IMAGE) {
+            wide |= Wide::SAMPLED_IMAGE_DEPTH_COMPARISON;
+        }
+        wide
+    };
+    let narrow = properties(id);
+    vk::FormatProperties3::default()
+        .linear_tiling_features(widen(narrow.linear_tiling_features))
+        .optimal_tiling_features(widen(narrow.optimal_tiling_features))
+        .buffer_features(widen(narrow.buffer_features))
+}
+
 /// The limits on an image of one kind, or `None` if there can be no such image.
 pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk::ImageFormatProperties> {
     let optimal = info.tiling == vk::ImageTiling::OPTIMAL;
@@ -57,8 +81,19 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk:
     let lacks = |(usage, any_of): (Usage, &[Feature])| {
         info.usage.contains(usage) && !any_of.iter().any(|&feature| features.contains(feature))
     };
-    let known_flags = Create::MUTABLE_FORMAT | Create::CUBE_COMPATIBLE | Create::TYPE_2D_ARRAY_COMPATIBLE;
-    if features.is_empty() || NEEDS.into_iter().any(lacks) || !known_flags.contains(info.flags) {
+    let known_flags = Create::MUTABLE_FORMAT
+        | Create::CUBE_COMPATIBLE
+        | Create::TYPE_2D_ARRAY_COMPATIBLE
+        | Create::ALIAS
+        | Create::EXTENDED_USAGE
+        | Create::BLOCK_TEXEL_VIEW_COMPATIBLE;
+    // With extended usage, it is for the formats of the views to have the features.
+    let is_extended =
+        info.flags.contains(Create::EXTENDED_USAGE) && !features.contains(Feature::DEPTH_STENCIL_ATTACHMENT);
+    if features.is_empty()
+        || (!is_extended && NEEDS.into_iter().any(lacks))
+        || !known_flags.contains(info.flags)
+    {
         return None;
     }
 
@@ -72,12 +107,12 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk:
         && info.ty == vk::ImageType::TYPE_2D
         && !info.flags.contains(Create::CUBE_COMPATIBLE)
         && features.intersects(Feature::COLOR_ATTACHMENT | Feature::DEPTH_STENCIL_ATTACHMENT)
-        && (Usage::SAMPLED | Usage::TRANSFER_SRC | Usage::TRANSFER_DST).contains(info.usage);
+        && !info.usage.contains(Usage::STORAGE);
     Some(vk::ImageFormatProperties {
         max_extent: vk::Extent3D { width, height, depth },
         max_mip_levels: width.ilog2() + 1,
         max_array_layers,
-        sample_counts: if multisampled { SAMPLED_IMAGE_SAMPLES } else { vk::SampleCountFlags::TYPE_1 },
+        sample_counts: if multisampled { SAMPLE_COUNTS } else { vk::SampleCountFlags::TYPE_1 },
         max_resource_size: MAX_IMAGE_BYTES,
     })
 }

@@ -4,23 +4,29 @@ use ash::vk::{self, SampleCountFlags as Samples};
 use frisket_driver::SUBPIXEL_BITS;
 use frisket_render::{
     MAX_COLOR_ATTACHMENTS, MAX_DESCRIPTOR_SETS, MAX_LOD_BIAS, MAX_PUSH_CONSTANT_BYTES, MAX_VERTEX_BINDINGS,
+    MAX_WIDTH,
 };
-use frisket_shader::MAX_LOCATIONS;
+use frisket_shader::{MAX_DISTANCES, MAX_LOCATIONS};
 
 /// The side of the largest 1D, 2D or cube image, framebuffer and viewport.
 const MAX_SIDE: u32 = 4096;
 const MAX_LAYERS: u32 = 256;
 const MAX_BUFFER_RANGE: u32 = 1 << 30;
+/// An offset into a buffer is the low half of a device address.
+pub const MAX_BUFFER_SIZE: u64 = 1 << 31;
+pub const MAX_INLINE_BYTES: u32 = 4096;
+pub const MAX_VIEWS: u32 = 8;
 /// Descriptors live in ordinary memory, so this is only a promise that is easy to keep.
-const MAX_DESCRIPTORS: u32 = 1024;
+pub const MAX_DESCRIPTORS: u32 = 1024;
 const MAX_COMPONENTS: u32 = 4 * MAX_LOCATIONS as u32;
 const MAX_WORKGROUP: u32 = 1024;
 /// The size of the largest texel, and of a shader's largest vector.
 const BUFFER_ALIGNMENT: u64 = 16;
 
-/// Multisampled images can be cleared, copied, resolved and fetched from, but not drawn to.
-pub const SAMPLED_IMAGE_SAMPLES: Samples =
-    Samples::from_raw(Samples::TYPE_1.as_raw() | Samples::TYPE_4.as_raw());
+/// Both sides of a line or a point snap to subpixels.
+const WIDTH_STEP: f32 = 2.0 / (1 << SUBPIXEL_BITS) as f32;
+
+pub const SAMPLE_COUNTS: Samples = Samples::from_raw(Samples::TYPE_1.as_raw() | Samples::TYPE_4.as_raw());
 
 pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_image_dimension1_d: MAX_SIDE,
@@ -97,33 +103,33 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_texel_offset: 7,
     min_texel_gather_offset: -8,
     max_texel_gather_offset: 7,
-    min_interpolation_offset: 0.0,
-    max_interpolation_offset: 0.0,
-    sub_pixel_interpolation_offset_bits: 0,
+    min_interpolation_offset: -0.5,
+    max_interpolation_offset: 0.5,
+    sub_pixel_interpolation_offset_bits: SUBPIXEL_BITS,
     max_framebuffer_width: MAX_SIDE,
     max_framebuffer_height: MAX_SIDE,
     max_framebuffer_layers: MAX_LAYERS,
-    framebuffer_color_sample_counts: Samples::TYPE_1,
-    framebuffer_depth_sample_counts: Samples::TYPE_1,
-    framebuffer_stencil_sample_counts: Samples::TYPE_1,
-    framebuffer_no_attachments_sample_counts: Samples::TYPE_1,
+    framebuffer_color_sample_counts: SAMPLE_COUNTS,
+    framebuffer_depth_sample_counts: SAMPLE_COUNTS,
+    framebuffer_stencil_sample_counts: SAMPLE_COUNTS,
+    framebuffer_no_attachments_sample_counts: SAMPLE_COUNTS,
     max_color_attachments: MAX_COLOR_ATTACHMENTS as u32,
-    sampled_image_color_sample_counts: SAMPLED_IMAGE_SAMPLES,
-    sampled_image_integer_sample_counts: SAMPLED_IMAGE_SAMPLES,
-    sampled_image_depth_sample_counts: SAMPLED_IMAGE_SAMPLES,
-    sampled_image_stencil_sample_counts: SAMPLED_IMAGE_SAMPLES,
+    sampled_image_color_sample_counts: SAMPLE_COUNTS,
+    sampled_image_integer_sample_counts: SAMPLE_COUNTS,
+    sampled_image_depth_sample_counts: SAMPLE_COUNTS,
+    sampled_image_stencil_sample_counts: SAMPLE_COUNTS,
     storage_image_sample_counts: Samples::TYPE_1,
     max_sample_mask_words: 1,
     timestamp_compute_and_graphics: vk::TRUE,
     timestamp_period: 1.0,
-    max_clip_distances: 0,
-    max_cull_distances: 0,
-    max_combined_clip_and_cull_distances: 0,
+    max_clip_distances: MAX_DISTANCES as u32,
+    max_cull_distances: MAX_DISTANCES as u32,
+    max_combined_clip_and_cull_distances: MAX_DISTANCES as u32,
     discrete_queue_priorities: 2,
-    point_size_range: [1.0; 2],
-    line_width_range: [1.0; 2],
-    point_size_granularity: 0.0,
-    line_width_granularity: 0.0,
+    point_size_range: [1.0, MAX_WIDTH],
+    line_width_range: [1.0, MAX_WIDTH],
+    point_size_granularity: WIDTH_STEP,
+    line_width_granularity: WIDTH_STEP,
     strict_lines: vk::FALSE,
     standard_sample_locations: vk::TRUE,
     optimal_buffer_copy_offset_alignment: 1,

@@ -3,23 +3,25 @@
 pub(super) mod features;
 pub(super) mod formats;
 mod limits;
+mod properties;
 
 use std::ffi::c_char;
-use std::ptr;
 
 use ash::vk;
 use frisket_driver::Config;
 
-pub(super) use self::limits::LIMITS;
+pub(super) use self::limits::{LIMITS, MAX_BUFFER_SIZE, MAX_VIEWS, SAMPLE_COUNTS};
+pub(super) use self::properties::SHADER_BINARY_UUID;
 use super::device::vkCreateDevice;
 use super::instance::{enumerate_extensions, vkEnumerateInstanceLayerProperties};
 use super::memory;
-use crate::abi::{enumerate, find_in_chain, fixed_string};
-use crate::dispatch::{DEVICE_EXTENSIONS, EntryPoints, entry_points};
+use crate::abi::{chained, enumerate, enumerate_with, fill_in_chain, fixed_string};
+use crate::dispatch::{EntryPoints, entry_points};
+use crate::extensions::DEVICE_EXTENSIONS;
 use crate::failure::{attempt, guard};
 use crate::handle::{Dispatchable, Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateDevice,
     vkEnumerateDeviceExtensionProperties,
     vkEnumerateDeviceLayerProperties,
@@ -29,21 +31,17 @@ pub const CORE: EntryPoints = entry_points![
     vkGetPhysicalDeviceMemoryProperties,
     vkGetPhysicalDeviceProperties,
     vkGetPhysicalDeviceQueueFamilyProperties,
-    vkGetPhysicalDeviceSparseImageFormatProperties,
-];
-
-pub const PROPERTIES_2: EntryPoints = entry_points![
     vkGetPhysicalDeviceFeatures2,
     vkGetPhysicalDeviceFormatProperties2,
     vkGetPhysicalDeviceImageFormatProperties2,
     vkGetPhysicalDeviceMemoryProperties2,
     vkGetPhysicalDeviceProperties2,
     vkGetPhysicalDeviceQueueFamilyProperties2,
-    vkGetPhysicalDeviceSparseImageFormatProperties2,
 ];
 
 handles!(vk::PhysicalDevice => Dispatchable<Config>);
 
+pub(super) const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 /// Frisket has no registered vendor or device ID.
 pub(super) const UNREGISTERED_ID: u32 = 0;
 /// Pipeline caches hold no data, so this never has to change.
@@ -65,7 +63,7 @@ fn properties(config: &Config) -> vk::PhysicalDeviceProperties {
         [env!("CARGO_PKG_VERSION_MAJOR"), env!("CARGO_PKG_VERSION_MINOR"), env!("CARGO_PKG_VERSION_PATCH")]
             .map(|number| number.parse().unwrap_or(0));
     vk::PhysicalDeviceProperties {
-        api_version: vk::make_api_version(0, 1, 0, vk::HEADER_VERSION),
+        api_version: API_VERSION,
         driver_version: vk::make_api_version(0, major, minor, patch),
         vendor_id: UNREGISTERED_ID,
         device_id: UNREGISTERED_ID,
@@ -106,25 +104,23 @@ unsafe extern "system" fn vkGetPhysicalDeviceProperties2(
     out: *mut vk::PhysicalDeviceProperties2,
 ) {
     vkGetPhysicalDeviceProperties(device, &raw mut (*out).properties);
+    guard(|| properties::report((*out).p_next));
 }
 
 unsafe extern "system" fn vkGetPhysicalDeviceFeatures(
-    _: vk::PhysicalDevice,
+    device: vk::PhysicalDevice,
     out: *mut vk::PhysicalDeviceFeatures,
 ) {
-    guard(|| out.write(features::supported()));
+    let mut all = vk::PhysicalDeviceFeatures2::default();
+    vkGetPhysicalDeviceFeatures2(device, &raw mut all);
+    out.write(all.features);
 }
 
 unsafe extern "system" fn vkGetPhysicalDeviceFeatures2(
-    device: vk::PhysicalDevice,
+    _: vk::PhysicalDevice,
     out: *mut vk::PhysicalDeviceFeatures2,
 ) {
-    vkGetPhysicalDeviceFeatures(device, &raw mut (*out).features);
-    if let Some(features) =
-        find_in_chain::<vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT>((*out).p_next).as_mut()
-    {
-        features.extended_dynamic_state = vk::TRUE;
-    }
+    guard(|| features::report(out.cast()));
 }
 
 unsafe extern "system" fn vkGetPhysicalDeviceMemoryProperties(
@@ -150,13 +146,13 @@ unsafe extern "system" fn vkGetPhysicalDeviceQueueFamilyProperties(
 }
 
 unsafe extern "system" fn vkGetPhysicalDeviceQueueFamilyProperties2(
-    device: vk::PhysicalDevice,
+    _: vk::PhysicalDevice,
     count: *mut u32,
     out: *mut vk::QueueFamilyProperties2,
 ) {
-    // With one family, the size of the array's elements does not matter.
-    let first = if out.is_null() { ptr::null_mut() } else { &raw mut (*out).queue_family_properties };
-    vkGetPhysicalDeviceQueueFamilyProperties(device, count, first);
+    guard(|| {
+        _ = enumerate_with(&[QUEUE_FAMILY], count, out, |out, family| (*out).queue_family_properties = family)
+    });
 }
 
 unsafe extern "system" fn vkGetPhysicalDeviceFormatProperties(
@@ -173,6 +169,7 @@ unsafe extern "system" fn vkGetPhysicalDeviceFormatProperties2(
     out: *mut vk::FormatProperties2,
 ) {
     vkGetPhysicalDeviceFormatProperties(device, format, &raw mut (*out).format_properties);
+    guard(|| fill_in_chain((*out).p_next, formats::wide_properties(format)));
 }
 
 unsafe extern "system" fn vkGetPhysicalDeviceImageFormatProperties(
@@ -199,29 +196,18 @@ unsafe extern "system" fn vkGetPhysicalDeviceImageFormatProperties2(
     out: *mut vk::ImageFormatProperties2,
 ) -> vk::Result {
     let vk::PhysicalDeviceImageFormatInfo2 { format, ty, tiling, usage, flags, .. } = *info;
+    fill_in_chain((*out).p_next, vk::ExternalImageFormatProperties::default());
+    fill_in_chain(
+        (*out).p_next,
+        vk::SamplerYcbcrConversionImageFormatProperties::default().combined_image_sampler_descriptor_count(1),
+    );
     let out = &raw mut (*out).image_format_properties;
+    let external = chained::<vk::PhysicalDeviceExternalImageFormatInfo>((*info).p_next);
+    if external.is_some_and(|external| !external.handle_type.is_empty()) {
+        out.write(vk::ImageFormatProperties::default());
+        return vk::Result::ERROR_FORMAT_NOT_SUPPORTED;
+    }
+    let stencil = chained::<vk::ImageStencilUsageCreateInfo>((*info).p_next);
+    let usage = usage | stencil.map(|stencil| stencil.stencil_usage).unwrap_or_default();
     vkGetPhysicalDeviceImageFormatProperties(device, format, ty, tiling, usage, flags, out)
-}
-
-/// No format can be sparse.
-unsafe extern "system" fn vkGetPhysicalDeviceSparseImageFormatProperties(
-    _: vk::PhysicalDevice,
-    _: vk::Format,
-    _: vk::ImageType,
-    _: vk::SampleCountFlags,
-    _: vk::ImageUsageFlags,
-    _: vk::ImageTiling,
-    count: *mut u32,
-    _: *mut vk::SparseImageFormatProperties,
-) {
-    count.write(0);
-}
-
-unsafe extern "system" fn vkGetPhysicalDeviceSparseImageFormatProperties2(
-    _: vk::PhysicalDevice,
-    _: *const vk::PhysicalDeviceSparseImageFormatInfo2,
-    count: *mut u32,
-    _: *mut vk::SparseImageFormatProperties2,
-) {
-    count.write(0);
 }

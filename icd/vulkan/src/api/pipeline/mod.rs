@@ -1,24 +1,26 @@
 //! Shader modules, pipelines and pipeline caches.
 
+pub(super) mod shader_object;
 mod static_state;
 
 use std::ffi::{CStr, c_void};
 use std::sync::Arc;
+use std::time::Instant;
 
 use ash::vk;
-use frisket_render::{Command, GraphicsShaders, Pipeline};
+use frisket_render::Command;
 use frisket_shader::{Shader, Source, Stage};
 
 use super::command_buffer::record;
 use super::device::Device;
 use super::physical_device::{PIPELINE_CACHE_UUID, UNREGISTERED_ID};
 use super::{Allocator, create, destroy};
-use crate::abi::{array, bytes, write_array};
+use crate::abi::{array, bytes, chained, write_array};
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{Failure, Violation, status};
 use crate::handle::{Handle, handles};
 
-pub const CORE: EntryPoints = entry_points![
+pub const COMMANDS: EntryPoints = entry_points![
     vkCreateShaderModule,
     vkDestroyShaderModule = destroy,
     vkCreateGraphicsPipelines,
@@ -33,7 +35,8 @@ pub const CORE: EntryPoints = entry_points![
 
 handles!(
     vk::ShaderModule => Vec<u32>,
-    vk::Pipeline => Pipeline,
+    // The commands that bind its shaders and set its static state.
+    vk::Pipeline => Arc<[Command]>,
     // Each device keeps its own cache of compiled shaders, in memory only.
     vk::PipelineCache => (),
 );
@@ -44,10 +47,20 @@ unsafe extern "system" fn vkCreateShaderModule(
     _: Allocator,
     module: *mut vk::ShaderModule,
 ) -> vk::Result {
-    create(module, || {
-        let (words, _) = bytes((*info).p_code.cast(), (*info).code_size).as_chunks();
-        Ok(Vec::from_iter(words.iter().copied().map(u32::from_ne_bytes)))
-    })
+    create(module, || Ok(words(bytes((*info).p_code.cast(), (*info).code_size))))
+}
+
+fn words(bytes: &[u8]) -> Vec<u32> {
+    bytes.as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect()
+}
+
+fn stage_of(stage: vk::ShaderStageFlags) -> Result<Stage, Failure> {
+    match stage {
+        vk::ShaderStageFlags::VERTEX => Ok(Stage::Vertex),
+        vk::ShaderStageFlags::FRAGMENT => Ok(Stage::Fragment),
+        vk::ShaderStageFlags::COMPUTE => Ok(Stage::Compute),
+        other => Err(Failure::unsupported(format_args!("the shader stage {other:?}"))),
+    }
 }
 
 unsafe extern "system" fn vkCreateGraphicsPipelines(
@@ -58,21 +71,28 @@ unsafe extern "system" fn vkCreateGraphicsPipelines(
     _: Allocator,
     pipelines: *mut vk::Pipeline,
 ) -> vk::Result {
-    create_each(device, array(infos, count), pipelines, |device, info| {
-        let static_state = static_state::translate(info)?;
-        let (mut vertex, mut fragment) = (None, None);
-        for stage in array(info.p_stages, info.stage_count) {
-            match stage.stage {
-                vk::ShaderStageFlags::VERTEX => vertex = Some(compile(device, Stage::Vertex, stage)?),
-                vk::ShaderStageFlags::FRAGMENT => fragment = Some(compile(device, Stage::Fragment, stage)?),
-                other => return Err(Failure::unsupported(format_args!("the shader stage {other:?}"))),
+    create_each(
+        device,
+        array(infos, count),
+        pipelines,
+        |info| (info.flags, info.p_next),
+        |device, info| {
+            let static_state = static_state::translate(info)?;
+            let (mut vertex, mut fragment) = (None, None);
+            for stage in array(info.p_stages, info.stage_count) {
+                let slot =
+                    if stage.stage == vk::ShaderStageFlags::VERTEX { &mut vertex } else { &mut fragment };
+                *slot = Some(compile(device, stage, info.flags)?);
             }
-        }
-        let vertex = vertex.ok_or_else(|| {
-            Violation::new("stage-02096", "there is no vertex shader").fail("VkGraphicsPipelineCreateInfo")
-        })?;
-        Ok(Pipeline::Graphics { shaders: Arc::new(GraphicsShaders { vertex, fragment }), static_state })
-    })
+            if vertex.is_none() {
+                return Err(Violation::new("stage-02096", "there is no vertex shader")
+                    .fail("VkGraphicsPipelineCreateInfo"));
+            }
+            let shaders =
+                [Command::BindShader(Stage::Vertex, vertex), Command::BindShader(Stage::Fragment, fragment)];
+            Ok(shaders.into_iter().chain(static_state.into_iter().map(Command::SetState)).collect())
+        },
+    )
 }
 
 unsafe extern "system" fn vkCreateComputePipelines(
@@ -83,25 +103,45 @@ unsafe extern "system" fn vkCreateComputePipelines(
     _: Allocator,
     pipelines: *mut vk::Pipeline,
 ) -> vk::Result {
-    create_each(device, array(infos, count), pipelines, |device, info| {
-        compile(device, Stage::Compute, &info.stage).map(Pipeline::Compute)
-    })
+    create_each(
+        device,
+        array(infos, count),
+        pipelines,
+        |info| (info.flags, info.p_next),
+        |device, info| {
+            Ok(vec![Command::BindShader(Stage::Compute, Some(compile(device, &info.stage, info.flags)?))])
+        },
+    )
 }
 
-/// Tries every pipeline. One that fails gets a null handle, and the first such gives the result.
+/// Tries every pipeline. One that fails gets a null handle. `header` gives an info's flags and chain.
 unsafe fn create_each<Info>(
     device: vk::Device,
     infos: &[Info],
     pipelines: *mut vk::Pipeline,
-    make: impl Fn(&Device, &Info) -> Result<Pipeline, Failure>,
+    header: impl Fn(&Info) -> (vk::PipelineCreateFlags, *const c_void),
+    make: impl Fn(&Device, &Info) -> Result<Vec<Command>, Failure>,
 ) -> vk::Result {
+    write_array(pipelines, infos.iter().map(|_| vk::Pipeline::null()));
     let mut result = vk::Result::SUCCESS;
     for (index, info) in infos.iter().enumerate() {
-        let pipeline = pipelines.add(index);
-        pipeline.write(vk::Pipeline::null());
-        let outcome = create(pipeline, || device.get().queue.meter.measure(|| make(device.get(), info)));
-        if result == vk::Result::SUCCESS {
+        let ((flags, chain), start) = (header(info), Instant::now());
+        let outcome =
+            create(pipelines.add(index), || device.get().queue.meter.measure(|| make(device.get(), info)));
+        if let Some(feedback) = chained::<vk::PipelineCreationFeedbackCreateInfo>(chain) {
+            let (flags, duration) =
+                (vk::PipelineCreationFeedbackFlags::VALID, start.elapsed().as_nanos() as u64);
+            feedback.p_pipeline_creation_feedback.write(vk::PipelineCreationFeedback { flags, duration });
+            let stages = (0..feedback.pipeline_stage_creation_feedback_count).map(|_| Default::default());
+            write_array(feedback.p_pipeline_stage_creation_feedbacks, stages);
+        }
+        // The first error outranks `PIPELINE_COMPILE_REQUIRED`, which outranks success.
+        if result >= vk::Result::SUCCESS && outcome != vk::Result::SUCCESS {
             result = outcome;
+        }
+        if outcome != vk::Result::SUCCESS && flags.contains(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE)
+        {
+            break;
         }
     }
     result
@@ -109,19 +149,24 @@ unsafe fn create_each<Info>(
 
 unsafe fn compile(
     device: &Device,
-    stage: Stage,
     info: &vk::PipelineShaderStageCreateInfo,
+    flags: vk::PipelineCreateFlags,
 ) -> Result<Arc<Shader>, Failure> {
-    Ok(device.shaders.compile(&Source {
-        stage,
+    let source = Source {
+        stage: stage_of(info.stage)?,
         words: info.module.get(),
         entry_point: &CStr::from_ptr(info.p_name).to_string_lossy(),
-        specialization: &info.p_specialization_info.as_ref().map(|info| constants(info)).unwrap_or_default(),
-    })?)
+        specialization: &constants(info.p_specialization_info),
+    };
+    if flags.contains(vk::PipelineCreateFlags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
+        return Ok(device.shaders.find(&source).ok_or(vk::Result::PIPELINE_COMPILE_REQUIRED)?);
+    }
+    Ok(device.shaders.compile(&source)?)
 }
 
 /// The id and the bits of each specialization constant. Shaders have only 32-bit types.
-unsafe fn constants(info: &vk::SpecializationInfo) -> Vec<(u32, u32)> {
+unsafe fn constants(info: *const vk::SpecializationInfo) -> Vec<(u32, u32)> {
+    let Some(info) = info.as_ref() else { return Vec::new() };
     let data = bytes(info.p_data, info.data_size);
     let constant = |entry: &vk::SpecializationMapEntry| {
         let value = data.get(entry.offset as usize..)?.get(..entry.size)?;
@@ -135,7 +180,7 @@ unsafe extern "system" fn vkCmdBindPipeline(
     _: vk::PipelineBindPoint,
     pipeline: vk::Pipeline,
 ) {
-    record(buffer, "vkCmdBindPipeline", || Ok([Command::BindPipeline(pipeline.share())]));
+    record(buffer, "vkCmdBindPipeline", || Ok([Command::Execute(pipeline.get().clone())]));
 }
 
 unsafe extern "system" fn vkCreatePipelineCache(

@@ -4,12 +4,11 @@
 //! and is not read.
 
 use ash::vk::{self, DynamicState as Dynamic, StencilFaceFlags as Faces};
-use frisket_render::{DepthBias, MAX_VERTEX_BINDINGS, StateChange, StencilOps, VertexAttribute};
+use frisket_render::{DepthBias, MAX_COLOR_ATTACHMENTS, StateChange, StencilOps};
 
-use crate::abi::{array, is_true};
-use crate::api::buffer::buffer_format;
-use crate::api::{depth, raster, stencil};
-use crate::failure::{Checked, Failure, require};
+use crate::abi::{array, chained, is_true};
+use crate::api::{blend, depth, raster, stencil, vertex_input};
+use crate::failure::{Checked, Failure};
 use crate::handle::Handle;
 
 /// The changes so far, and the states that must not be among them.
@@ -23,40 +22,62 @@ pub unsafe fn translate(info: &vk::GraphicsPipelineCreateInfo) -> Result<Vec<Sta
         .p_dynamic_state
         .as_ref()
         .map_or(&[][..], |it| array(it.p_dynamic_states, it.dynamic_state_count));
-    let core = Dynamic::VIEWPORT..=Dynamic::STENCIL_REFERENCE;
-    let extended = Dynamic::CULL_MODE..=Dynamic::STENCIL_OP;
-    if let Some(other) = dynamic.iter().find(|state| !core.contains(state) && !extended.contains(state)) {
-        return Err(Failure::unsupported(format_args!("the dynamic state {other:?}")));
-    }
-
     let mut changes = Changes { list: Vec::new(), dynamic };
-    changes.vertex_input(needed(info.p_vertex_input_state, "pVertexInputState"))?;
-    changes.input_assembly(needed(info.p_input_assembly_state, "pInputAssemblyState"))?;
-    let rasterization = needed(info.p_rasterization_state, "pRasterizationState");
-    changes.rasterization(rasterization)?;
-    if is_true(rasterization.rasterizer_discard_enable) {
+    if changes.is_static(Dynamic::VERTEX_INPUT_EXT) {
+        changes.vertex_input(needed(info.p_vertex_input_state, "pVertexInputState"))?;
+    }
+    changes.input_assembly(&changes.part(
+        info.p_input_assembly_state,
+        "pInputAssemblyState",
+        Dynamic::PRIMITIVE_TOPOLOGY,
+    ))?;
+    let rasterization =
+        changes.part(info.p_rasterization_state, "pRasterizationState", Dynamic::POLYGON_MODE_EXT);
+    changes.rasterization(&rasterization)?;
+    if is_true(rasterization.rasterizer_discard_enable)
+        && changes.is_static(Dynamic::RASTERIZER_DISCARD_ENABLE)
+    {
         return Ok(changes.list);
     }
-    changes.viewport(needed(info.p_viewport_state, "pViewportState"));
-    changes.multisample(needed(info.p_multisample_state, "pMultisampleState"))?;
-    let subpass = &info.render_pass.get().subpasses[info.subpass as usize];
-    if subpass.depth_stencil != vk::ATTACHMENT_UNUSED {
-        let tests = needed(info.p_depth_stencil_state, "pDepthStencilState");
-        changes.depth(tests)?;
-        changes.stencil(tests)?;
+    changes.viewport(&changes.part(info.p_viewport_state, "pViewportState", Dynamic::VIEWPORT_WITH_COUNT));
+    changes.multisample(&changes.part(
+        info.p_multisample_state,
+        "pMultisampleState",
+        Dynamic::SAMPLE_MASK_EXT,
+    ))?;
+    let (has_color, has_depth_or_stencil) = attachments(info);
+    if has_depth_or_stencil {
+        let tests = changes.part(info.p_depth_stencil_state, "pDepthStencilState", Dynamic::STENCIL_OP);
+        changes.depth(&tests)?;
+        changes.stencil(&tests)?;
     }
-    if subpass.colors.iter().any(|&color| color != vk::ATTACHMENT_UNUSED) {
-        changes.blend(needed(info.p_color_blend_state, "pColorBlendState"))?;
+    if has_color {
+        changes.blend(&changes.part(
+            info.p_color_blend_state,
+            "pColorBlendState",
+            Dynamic::COLOR_WRITE_MASK_EXT,
+        ))?;
     }
     Ok(changes.list)
 }
 
-unsafe fn needed<'a, T>(state: *const T, name: &str) -> &'a T {
-    state.as_ref().unwrap_or_else(|| panic!("the program passed a null {name} for a pipeline that needs one"))
+/// Whether the pipeline draws to any colour attachment, and whether to depth or stencil.
+unsafe fn attachments(info: &vk::GraphicsPipelineCreateInfo) -> (bool, bool) {
+    if let Some(pass) = info.render_pass.non_null() {
+        let subpass = &pass.get().subpasses[info.subpass as usize];
+        let is_used = |&index: &u32| index != vk::ATTACHMENT_UNUSED;
+        return (subpass.colors.iter().any(is_used), is_used(&subpass.depth_stencil));
+    }
+    let formats = chained::<vk::PipelineRenderingCreateInfo>(info.p_next).copied().unwrap_or_default();
+    let any = |formats: &[vk::Format]| formats.iter().any(|&format| format != vk::Format::UNDEFINED);
+    (
+        any(array(formats.p_color_attachment_formats, formats.color_attachment_count)),
+        any(&[formats.depth_attachment_format, formats.stencil_attachment_format]),
+    )
 }
 
-fn refuse(wanted: bool, what: &str) -> Result<(), Failure> {
-    if wanted { Err(Failure::unsupported(what)) } else { Ok(()) }
+unsafe fn needed<'a, T>(state: *const T, name: &str) -> &'a T {
+    state.as_ref().unwrap_or_else(|| panic!("the program passed a null {name} for a pipeline that needs one"))
 }
 
 impl Changes<'_> {
@@ -83,57 +104,80 @@ impl Changes<'_> {
         Ok(())
     }
 
+    /// A part of the state. It may be left out if all of it is dynamic, which `one_state` stands for.
+    unsafe fn part<T: Copy + Default>(&self, part: *const T, name: &str, one_state: Dynamic) -> T {
+        if part.is_null() && !self.is_static(one_state) { T::default() } else { *needed(part, name) }
+    }
+
     unsafe fn vertex_input(&mut self, info: &vk::PipelineVertexInputStateCreateInfo) -> Result<(), Failure> {
-        let bindings = array(info.p_vertex_binding_descriptions, info.vertex_binding_description_count);
-        for &vk::VertexInputBindingDescription { binding, stride, .. } in bindings {
-            let binding = binding as usize;
-            require(
-                binding < MAX_VERTEX_BINDINGS,
-                "binding-00618",
-                "binding is beyond maxVertexInputBindings",
-            )
-            .map_err(|violation| violation.fail("VkVertexInputBindingDescription"))?;
-            self.set(Dynamic::VERTEX_INPUT_BINDING_STRIDE, StateChange::VertexStride { binding, stride });
+        let bindings = array(info.p_vertex_binding_descriptions, info.vertex_binding_description_count)
+            .iter()
+            .map(|it| {
+                vk::VertexInputBindingDescription2EXT::default()
+                    .binding(it.binding)
+                    .stride(it.stride)
+                    .input_rate(it.input_rate)
+            });
+        let attributes = array(info.p_vertex_attribute_descriptions, info.vertex_attribute_description_count)
+            .iter()
+            .map(|it| {
+                let vk::VertexInputAttributeDescription { location, binding, format, offset } = *it;
+                vk::VertexInputAttributeDescription2EXT {
+                    location,
+                    binding,
+                    format,
+                    offset,
+                    ..Default::default()
+                }
+            });
+        let changes = vertex_input::translate(&Vec::from_iter(bindings), &Vec::from_iter(attributes));
+        for change in changes.map_err(|violation| violation.fail("VkPipelineVertexInputStateCreateInfo"))? {
+            match change {
+                StateChange::VertexStride { .. } => self.set(Dynamic::VERTEX_INPUT_BINDING_STRIDE, change),
+                _ => self.list.push(change),
+            }
         }
-        let translate = |attribute: &vk::VertexInputAttributeDescription| {
-            let binding = bindings.iter().find(|binding| binding.binding == attribute.binding);
-            require(binding.is_some(), "binding-00615", "an attribute's binding is not described")
-                .map_err(|violation| violation.fail("VkPipelineVertexInputStateCreateInfo"))?;
-            Ok(VertexAttribute {
-                location: attribute.location,
-                binding: attribute.binding as usize,
-                per_instance: binding
-                    .is_some_and(|binding| binding.input_rate == vk::VertexInputRate::INSTANCE),
-                offset: attribute.offset as usize,
-                format: buffer_format(attribute.format)?,
-            })
-        };
-        let attributes = array(info.p_vertex_attribute_descriptions, info.vertex_attribute_description_count);
-        self.list
-            .push(StateChange::Attributes(attributes.iter().map(translate).collect::<Result<_, Failure>>()?));
         Ok(())
     }
 
     fn input_assembly(&mut self, info: &vk::PipelineInputAssemblyStateCreateInfo) -> Result<(), Failure> {
-        self.list.push(StateChange::PrimitiveRestart(is_true(info.primitive_restart_enable)));
+        self.set(
+            Dynamic::PRIMITIVE_RESTART_ENABLE,
+            StateChange::PrimitiveRestart(is_true(info.primitive_restart_enable)),
+        );
         let topology = raster::topology("topology", info.topology);
         self.set_checked(Dynamic::PRIMITIVE_TOPOLOGY, "VkPipelineInputAssemblyStateCreateInfo", topology)
     }
 
-    fn rasterization(&mut self, info: &vk::PipelineRasterizationStateCreateInfo) -> Result<(), Failure> {
-        refuse(info.polygon_mode != vk::PolygonMode::FILL, "a polygon mode other than FILL")?;
-        self.list.extend([
+    unsafe fn rasterization(
+        &mut self,
+        info: &vk::PipelineRasterizationStateCreateInfo,
+    ) -> Result<(), Failure> {
+        self.set(
+            Dynamic::RASTERIZER_DISCARD_ENABLE,
             StateChange::RasterizerDiscard(is_true(info.rasterizer_discard_enable)),
-            StateChange::DepthClamp(is_true(info.depth_clamp_enable)),
-            StateChange::DepthBiasEnable(is_true(info.depth_bias_enable)),
-        ]);
+        );
+        self.set(Dynamic::LINE_WIDTH, StateChange::LineWidth(info.line_width));
+        let provoking = chained::<vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT>(info.p_next);
+        let provoking = provoking.map(|it| it.provoking_vertex_mode).unwrap_or_default();
+        self.set(Dynamic::PROVOKING_VERTEX_MODE_EXT, raster::provoking_vertex(provoking));
+
+        let clip = chained::<vk::PipelineRasterizationDepthClipStateCreateInfoEXT>(info.p_next);
+        self.set(
+            Dynamic::DEPTH_CLIP_ENABLE_EXT,
+            StateChange::DepthClip(clip.map(|it| is_true(it.depth_clip_enable))),
+        );
+        self.set(Dynamic::DEPTH_CLAMP_ENABLE_EXT, StateChange::DepthClamp(is_true(info.depth_clamp_enable)));
+        self.set(Dynamic::DEPTH_BIAS_ENABLE, StateChange::DepthBiasEnable(is_true(info.depth_bias_enable)));
         let bias = DepthBias {
             constant: info.depth_bias_constant_factor,
             clamp: info.depth_bias_clamp,
             slope: info.depth_bias_slope_factor,
         };
         self.set(Dynamic::DEPTH_BIAS, StateChange::DepthBias(bias));
+
         let structure = "VkPipelineRasterizationStateCreateInfo";
+        self.set_checked(Dynamic::POLYGON_MODE_EXT, structure, raster::polygon_mode(info.polygon_mode))?;
         self.set_checked(Dynamic::CULL_MODE, structure, raster::cull_mode(info.cull_mode))?;
         self.set_checked(Dynamic::FRONT_FACE, structure, raster::front_face(info.front_face))
     }
@@ -145,16 +189,27 @@ impl Changes<'_> {
         if self.is_static(Dynamic::SCISSOR) && self.is_static(Dynamic::SCISSOR_WITH_COUNT) {
             self.list.push(StateChange::Scissor(*needed(info.p_scissors, "pScissors")));
         }
+        let control = chained::<vk::PipelineViewportDepthClipControlCreateInfoEXT>(info.p_next);
+        let from_minus_one = control.is_some_and(|control| is_true(control.negative_one_to_one));
+        self.set(Dynamic::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT, StateChange::DepthFromMinusOne(from_minus_one));
     }
 
     unsafe fn multisample(&mut self, info: &vk::PipelineMultisampleStateCreateInfo) -> Result<(), Failure> {
-        refuse(info.rasterization_samples != vk::SampleCountFlags::TYPE_1, "multisampled rasterization")?;
-        refuse(is_true(info.alpha_to_one_enable), "alpha to one")?;
-        self.list.extend([
-            StateChange::SampleMask(info.p_sample_mask.as_ref().copied().unwrap_or(u32::MAX)),
+        let share = if is_true(info.sample_shading_enable) { info.min_sample_shading } else { 0.0 };
+        self.list.push(StateChange::MinSampleShading(share));
+        if self.is_static(Dynamic::SAMPLE_MASK_EXT) {
+            self.list.push(blend::sample_mask(info.p_sample_mask));
+        }
+        self.set(
+            Dynamic::ALPHA_TO_COVERAGE_ENABLE_EXT,
             StateChange::AlphaToCoverage(is_true(info.alpha_to_coverage_enable)),
-        ]);
-        Ok(())
+        );
+        self.set(
+            Dynamic::ALPHA_TO_ONE_ENABLE_EXT,
+            StateChange::AlphaToOne(is_true(info.alpha_to_one_enable)),
+        );
+        let samples = blend::samples(info.rasterization_samples);
+        self.set_checked(Dynamic::RASTERIZATION_SAMPLES_EXT, "VkPipelineMultisampleStateCreateInfo", samples)
     }
 
     fn depth(&mut self, info: &vk::PipelineDepthStencilStateCreateInfo) -> Result<(), Failure> {
@@ -194,26 +249,48 @@ impl Changes<'_> {
     }
 
     unsafe fn blend(&mut self, info: &vk::PipelineColorBlendStateCreateInfo) -> Result<(), Failure> {
-        refuse(is_true(info.logic_op_enable), "a logic op")?;
-        let attachments = array(info.p_attachments, info.attachment_count);
-        for blend in attachments.iter().filter(|blend| is_true(blend.blend_enable)) {
-            let factors = [
-                blend.src_color_blend_factor,
-                blend.dst_color_blend_factor,
-                blend.src_alpha_blend_factor,
-                blend.dst_alpha_blend_factor,
-            ];
-            refuse(
-                factors.iter().any(|&factor| factor > vk::BlendFactor::SRC_ALPHA_SATURATE),
-                "dual-source blending",
-            )?;
-            refuse(
-                blend.color_blend_op.max(blend.alpha_blend_op) > vk::BlendOp::MAX,
-                "an advanced blend op",
+        self.set(Dynamic::BLEND_CONSTANTS, StateChange::BlendConstants(info.blend_constants));
+        self.set(Dynamic::LOGIC_OP_ENABLE_EXT, StateChange::LogicOpEnable(is_true(info.logic_op_enable)));
+        if is_true(info.logic_op_enable) || !self.is_static(Dynamic::LOGIC_OP_ENABLE_EXT) {
+            self.set_checked(
+                Dynamic::LOGIC_OP_EXT,
+                "VkPipelineColorBlendStateCreateInfo",
+                blend::logic_op(info.logic_op),
             )?;
         }
-        self.list.push(StateChange::Blend(attachments.into()));
-        self.set(Dynamic::BLEND_CONSTANTS, StateChange::BlendConstants(info.blend_constants));
+        let parts = [
+            Dynamic::COLOR_BLEND_ENABLE_EXT,
+            Dynamic::COLOR_BLEND_EQUATION_EXT,
+            Dynamic::COLOR_WRITE_MASK_EXT,
+        ];
+        let count =
+            if parts.into_iter().any(|part| self.is_static(part)) { info.attachment_count } else { 0 };
+        for (index, state) in (0..MAX_COLOR_ATTACHMENTS).zip(array(info.p_attachments, count)) {
+            self.set(
+                Dynamic::COLOR_WRITE_MASK_EXT,
+                StateChange::ColorWriteMask(index, state.color_write_mask),
+            );
+            self.set(
+                Dynamic::COLOR_BLEND_ENABLE_EXT,
+                StateChange::BlendEnable(index, is_true(state.blend_enable)),
+            );
+            let equation = vk::ColorBlendEquationEXT {
+                src_color_blend_factor: state.src_color_blend_factor,
+                dst_color_blend_factor: state.dst_color_blend_factor,
+                color_blend_op: state.color_blend_op,
+                src_alpha_blend_factor: state.src_alpha_blend_factor,
+                dst_alpha_blend_factor: state.dst_alpha_blend_factor,
+                alpha_blend_op: state.alpha_blend_op,
+            };
+            if is_true(state.blend_enable) || !self.is_static(Dynamic::COLOR_BLEND_ENABLE_EXT) {
+                let change = blend::equation(index, equation);
+                self.set_checked(
+                    Dynamic::COLOR_BLEND_EQUATION_EXT,
+                    "VkPipelineColorBlendAttachmentState",
+                    change,
+                )?;
+            }
+        }
         Ok(())
     }
 }
