@@ -3,7 +3,7 @@
 //! ```text
 //! s_axil -> registers -.     .-> walker -.
 //! commands ------------> decoder         v
-//!                            '-> queue -> sequencer -> samples -> slicer -> STAGE -> joiner -> packer -> replies
+//!                            '-> queue -> sequencer -> samples -> slicer -> STAGE -> joiner -> packer -> outbox -> replies
 //! ```
 //!
 //! No output depends on an input within a clock. `reset` is synchronous, and needs two clocks.
@@ -13,18 +13,20 @@ use frisket_regs::{BLOCK_SAMPLES, TILE_SIZE};
 use crate::bus::{Access, AxiLiteAdapter, AxiLiteSlave};
 use crate::counters::Counters;
 use crate::decoder::{Decoder, Queued};
-use crate::packer::{Packer, ReplyBeat};
+use crate::outbox::Outbox;
+use crate::packer::Packer;
 use crate::parts::{Fifo, InFlight};
 use crate::prelude::*;
 use crate::registers::Registers;
 use crate::sequencer::Sequencer;
 use crate::slices::{Joiner, Slicer};
-use crate::stage::{FragmentStage, Job, Operation};
-use crate::step::{SampleSource, Tag};
+use crate::stage::{Operation, Pipeline};
+use crate::step::SampleSource;
 use crate::types::{BankWrite, Beat, Errors};
 use crate::walker::{Visit, Walker};
 
-const fn address_bits(lanes: u32) -> usize {
+/// The bits of an address in a lane's share of the tile.
+pub(crate) const fn address_bits(lanes: u32) -> usize {
     (TILE_SIZE * TILE_SIZE / lanes).ilog2() as usize
 }
 
@@ -55,27 +57,24 @@ pub struct Core<const LANES: usize, const ADDRESS: usize> {
     decoder: Decoder,
     queue: Fifo<Queued>,
     walker: Walker,
-    sequencer: Sequencer,
+    sequencer: Sequencer<LANES>,
     source: SampleSource,
     slicer: Slicer<LANES>,
-    stage: FragmentStage<LANES, ADDRESS>,
+    stage: Pipeline<LANES, ADDRESS>,
     joiner: Joiner<LANES>,
     packer: Packer,
-    outbox: Fifo<ReplyBeat>,
+    outbox: Outbox,
     packets: InFlight,
     direct_writes: InFlight,
     is_busy: DFF<Bit>,
-    reply_bits: Wire<Bits<{ ReplyBeat::BITS }>>,
     error_bits: Wire<Bits<{ Errors::BITS }>>,
-    job_taken: Wire<Bit>,
-    block_done: Wire<Bit>,
 }
 
 impl<const LANES: usize, const ADDRESS: usize> Logic for Core<LANES, ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, adapter, registers, counters, decoder, queue, walker, sequencer, source);
-        clock!(self, clock, slicer, stage, joiner, packer, outbox, packets, direct_writes);
+        clock!(self, clock, stage, joiner, packer, outbox, packets, direct_writes);
         dff_setup!(self, clock, is_busy);
 
         // A soft reset leaves the bus alone, as its write still needs an answer.
@@ -86,7 +85,6 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Core<LANES, ADDRESS> {
         self.queue.reset.next = self.registers.reset.val();
         self.walker.reset.next = self.registers.reset.val();
         self.sequencer.reset.next = self.registers.reset.val();
-        self.slicer.reset.next = self.registers.reset.val();
         self.stage.reset.next = self.registers.reset.val();
         self.joiner.reset.next = self.registers.reset.val();
         self.packer.reset.next = self.registers.reset.val();
@@ -119,25 +117,25 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Core<LANES, ADDRESS> {
         Source::<Visit>::join(&mut self.walker.visits, &mut self.sequencer.visits);
 
         // Steps become jobs.
-        self.sequencer.advance.next = self.slicer.advance.val();
-        self.source.advance.next = self.slicer.advance.val();
+        self.sequencer.has_room.next = self.outbox.has_room.val();
         self.source.early_step.next = self.sequencer.step.val();
         self.source.depth_plane.next = self.sequencer.depth_plane.val();
         self.source.beat.next = self.sequencer.beat.val();
         self.slicer.step.next = self.source.step.val();
         self.stage.write.next = self.source.write.val();
-        Source::<Job>::join(&mut self.slicer.jobs, &mut self.stage.jobs);
+        self.stage.has_job.next = self.source.step.val().valid;
+        self.stage.job.next = self.slicer.job.val();
 
         // Answers become replies.
-        Source::<Bits<16>>::join(&mut self.stage.tags, &mut self.joiner.slices);
-        Source::<Tag>::join(&mut self.joiner.blocks, &mut self.packer.blocks);
-        Source::<ReplyBeat>::join(&mut self.packer.replies, &mut self.outbox.back);
+        self.joiner.has_slice.next = self.stage.done.val();
+        self.joiner.slice_tag.next = self.stage.tag.val();
+        self.packer.has_block.next = self.joiner.has_block.val();
+        self.packer.tag.next = self.joiner.block_tag.val();
         self.packer.errors.next = self.registers.errors.val();
-        self.reply_bits.next = self.outbox.front.data.val().into();
-        self.replies.data.next = self.reply_bits.val().get_bits::<128>(0);
-        self.replies_last.next = self.outbox.front.data.val().is_fence;
-        self.replies.valid.next = self.outbox.front.valid.val();
-        self.outbox.front.ready.next = self.replies.ready.val();
+        self.outbox.has_reply.next = self.packer.has_reply.val();
+        self.outbox.reply.next = self.packer.reply.val();
+        Source::<Beat>::link(&mut self.replies, &mut self.outbox.replies);
+        self.replies_last.next = self.outbox.replies_last.val();
 
         for sample in 0..BLOCK_SAMPLES {
             self.slicer.block[sample].next = self.source.samples[sample].val();
@@ -152,11 +150,10 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Core<LANES, ADDRESS> {
         }
 
         // Status.
-        self.block_done.next = self.joiner.blocks.valid.val() && self.packer.blocks.ready.val();
         self.packets.enters.next = self.decoder.begins_packet.val();
-        self.packets.leaves.next = self.block_done.val() && self.joiner.blocks.data.val().ends_packet;
+        self.packets.leaves.next = self.joiner.has_block.val() && self.joiner.block_tag.val().ends_packet;
         self.direct_writes.enters.next = self.registers.writes.valid.val() && self.decoder.writes.ready.val();
-        self.direct_writes.leaves.next = self.block_done.val() && self.joiner.blocks.data.val().direct;
+        self.direct_writes.leaves.next = self.joiner.has_block.val() && self.joiner.block_tag.val().direct;
         self.registers.writes_in_flight.next = self.direct_writes.any.val();
         self.is_busy.d.next = self.packets.any.val() || !self.outbox.is_empty.val();
         self.registers.busy.next = self.is_busy.q.val();
@@ -170,15 +167,14 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Core<LANES, ADDRESS> {
         self.registers.new_errors.next.bad_format = self.stage.banks.bad_format.val();
         self.registers.new_errors.next.access_timeout = false;
 
-        self.job_taken.next = self.slicer.jobs.valid.val() && self.stage.jobs.ready.val();
         self.counters.tally.next = self.stage.tally.val();
         self.counters.events.next.busy = self.is_busy.q.val();
         self.counters.events.next.tests =
-            self.job_taken.val() && self.slicer.jobs.data.val().operation == Operation::Test;
-        self.counters.events.next.moves_tile = self.job_taken.val()
-            && (self.slicer.jobs.data.val().operation == Operation::Fill
-                || self.slicer.jobs.data.val().operation == Operation::Read);
-        self.counters.events.next.stalls = !self.stage.jobs.ready.val();
+            self.source.step.val().valid && self.source.step.val().operation == Operation::Test;
+        self.counters.events.next.moves_tile = self.source.step.val().valid
+            && (self.source.step.val().operation == Operation::Fill
+                || self.source.step.val().operation == Operation::Read);
+        self.counters.events.next.stalls = !self.outbox.has_room.val();
         self.counters.events.next.writes_register = self.stage.banks.written.val();
     }
 }

@@ -21,6 +21,7 @@ choice! {
         Header,
         Edges,
         Data,
+        EndOfReset,
     }
 }
 
@@ -65,8 +66,7 @@ impl Logic for Decoder {
         self.can_begin.next = self.expecting.q.val() == Expecting::Header
             && self.queue.ready.val()
             && self.walker_idle.val()
-            && !self.writes.valid.val()
-            && !self.reset.val();
+            && !self.writes.valid.val();
         self.commands.ready.next = self.can_begin.val()
             || self.expecting.q.val() == Expecting::Edges
             || (self.expecting.q.val() == Expecting::Data && self.queue.ready.val());
@@ -105,7 +105,8 @@ impl Logic for Decoder {
                     }
                 }
             }
-            _ => {
+            Expecting::EndOfReset => self.expecting.d.next = Expecting::Header,
+            Expecting::Header => {
                 self.data_left.d.next = self.header.val().length;
                 self.has_data.d.next = self.header.val().length != 0;
                 self.has_area.d.next = self.header_has_area.val();
@@ -130,7 +131,7 @@ impl Logic for Decoder {
         }
 
         if self.reset.val() {
-            self.expecting.d.next = Expecting::Header;
+            self.expecting.d.next = Expecting::EndOfReset;
             self.edges_left.d.next = 0.into();
         }
     }

@@ -2,6 +2,8 @@
 
 use rust_hdl::prelude::{Block, generate_verilog};
 
+use crate::tidy::{START_AT_ZERO, tidy};
+
 /// A port of a top module. `bus.wdata` is named `bus_wdata`, and `samples[3]` is `samples_3`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Port {
@@ -29,20 +31,19 @@ impl Design {
     /// If the block has a signal that nothing drives, or a loop of logic.
     pub fn new(mut block: impl Block, name: &str) -> Self {
         block.connect_all();
-        // rust-hdl calls every top module `top`, and joins the parts of a name with `$`.
-        let rename = |line: &str| {
-            let names_module =
-                ["module top", "top$", "endmodule"].iter().any(|start| line.trim_start().starts_with(start));
-            line.replacen("top", name, usize::from(names_module)).replace('$', "_") + "\n"
-        };
-        let verilog: String = generate_verilog(&block).lines().map(rename).collect();
+        let verilog = tidy(&generate_verilog(&block), name);
         let top_module = verilog.lines().take_while(|line| !line.starts_with("endmodule"));
         Self { name: name.to_owned(), ports: top_module.filter_map(port).collect(), verilog }
+    }
+
+    /// The Verilog without the zeros that an FPGA gives its flip-flops, as a chip would start.
+    pub fn verilog_with_unknown_start(&self) -> String {
+        self.verilog.replace(START_AT_ZERO, "")
     }
 }
 
 /// Reads a declaration such as `input wire [11:0] address;`.
-fn port(line: &str) -> Option<Port> {
+pub(crate) fn port(line: &str) -> Option<Port> {
     let words: Vec<_> = line.trim_end_matches(';').split_whitespace().collect();
     let (direction, width, name) = match words[..] {
         [direction, _, name] => (direction, 1, name),

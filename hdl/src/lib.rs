@@ -21,19 +21,23 @@
 // The first asks for match guards, and the others for syntax that kernels do not have.
 #![allow(clippy::collapsible_match, clippy::needless_range_loop, clippy::manual_range_contains)]
 
+pub mod board;
 pub mod bus;
 mod core;
 mod counters;
 mod decoder;
 mod design;
+mod outbox;
 mod packer;
 pub mod parts;
 mod registers;
 mod sequencer;
+pub mod serial;
 mod shell;
 mod slices;
 pub mod stage;
 mod step;
+mod tidy;
 pub mod types;
 pub mod walker;
 

@@ -1,5 +1,5 @@
 //! Packs answers into reply beats: four records to a beat, and tile data and fences a beat each. It takes an
-//! answer a clock, and offers a beat one clock after the answer that fills it.
+//! answer a clock, and gives a beat one clock after the answer that fills it.
 
 use frisket_regs::{BLOCK_SAMPLES, IDENTITY};
 
@@ -24,13 +24,13 @@ bundle! {
 pub struct Packer {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
-    pub blocks: Sink<Tag>,
-    /// Travels with `blocks`.
+    pub has_block: Input<Bit>,
+    pub tag: Input<Tag>,
     pub passed: [Input<Bit>; BLOCK_SAMPLES],
-    /// Travels with `blocks`.
     pub bytes: [Input<Bits<32>>; 4],
     pub errors: Input<Errors>,
-    pub replies: Source<ReplyBeat>,
+    pub has_reply: Output<Bit>,
+    pub reply: Output<ReplyBeat>,
     words: [DFF<Bits<32>>; 4],
     full: DFF<Bit>,
     is_fence: DFF<Bit>,
@@ -48,7 +48,6 @@ pub struct Packer {
     has_record: Wire<Bit>,
     fence: Wire<FenceReply>,
     fence_bits: Wire<Bits<128>>,
-    taken: Wire<Bit>,
 }
 
 impl Logic for Packer {
@@ -56,14 +55,12 @@ impl Logic for Packer {
     fn update(&mut self) {
         clock!(self, clock, passes);
         dff_setup!(self, clock, full, is_fence, place, counts, samples_passed);
-        self.blocks.ready.next = self.replies.ready.val();
-        self.taken.next = self.blocks.valid.val() && self.replies.ready.val();
-        self.replies.valid.next = self.full.q.val();
-        self.replies.data.next.word0 = self.words[0].q.val();
-        self.replies.data.next.word1 = self.words[1].q.val();
-        self.replies.data.next.word2 = self.words[2].q.val();
-        self.replies.data.next.word3 = self.words[3].q.val();
-        self.replies.data.next.is_fence = self.is_fence.q.val();
+        self.has_reply.next = self.full.q.val();
+        self.reply.next.word0 = self.words[0].q.val();
+        self.reply.next.word1 = self.words[1].q.val();
+        self.reply.next.word2 = self.words[2].q.val();
+        self.reply.next.word3 = self.words[3].q.val();
+        self.reply.next.is_fence = self.is_fence.q.val();
 
         self.earlier_mask[0].next = 0.into();
         for sample in 0..BLOCK_SAMPLES {
@@ -71,9 +68,9 @@ impl Logic for Packer {
             self.earlier_mask[sample + 1].next =
                 self.earlier_mask[sample].val().replace_bit(sample, self.passed[sample].val());
         }
-        self.counts.d.next = self.taken.val()
-            && (self.blocks.data.val().reply == Reply::Count || self.blocks.data.val().reply == Reply::Mask);
-        if self.reset.val() || (self.taken.val() && self.blocks.data.val().reply == Reply::Fence) {
+        self.counts.d.next = self.has_block.val()
+            && (self.tag.val().reply == Reply::Count || self.tag.val().reply == Reply::Mask);
+        if self.reset.val() || (self.has_block.val() && self.tag.val().reply == Reply::Fence) {
             self.samples_passed.d.next = 0.into();
         } else if self.counts.q.val() {
             self.samples_passed.d.next =
@@ -85,14 +82,14 @@ impl Logic for Packer {
         self.record.next.row = 0.into();
         self.record.next.kind = RecordKind::Padding;
         self.has_record.next = true;
-        match self.blocks.data.val().reply {
+        match self.tag.val().reply {
             Reply::Begin => self.record.next.kind = RecordKind::Begin,
             Reply::Data => self.record.next.kind = RecordKind::Data,
             Reply::Mask => {
                 self.record.next.kind = RecordKind::Mask;
                 self.record.next.mask = self.earlier_mask[16].val();
-                self.record.next.column = bit_cast::<7, 5>(self.blocks.data.val().column);
-                self.record.next.row = bit_cast::<7, 5>(self.blocks.data.val().row);
+                self.record.next.column = bit_cast::<7, 5>(self.tag.val().column);
+                self.record.next.row = bit_cast::<7, 5>(self.tag.val().row);
                 self.has_record.next = self.earlier_mask[16].val().any();
             }
             _ => self.has_record.next = false,
@@ -107,10 +104,10 @@ impl Logic for Packer {
         for word in 0..4 {
             self.words[word].clock.next = self.clock.val();
             self.words[word].d.next = self.words[word].q.val();
-            if self.replies.ready.val() && self.place.q.val().index() <= word {
-                if self.blocks.data.val().reply == Reply::Bytes {
+            if self.place.q.val().index() <= word {
+                if self.tag.val().reply == Reply::Bytes {
                     self.words[word].d.next = self.bytes[word].val();
-                } else if self.blocks.data.val().reply == Reply::Fence {
+                } else if self.tag.val().reply == Reply::Fence {
                     self.words[word].d.next = self.fence_bits.val().get_bits::<32>(32 * word);
                 } else if self.place.q.val().index() == word {
                     self.words[word].d.next = self.record.val().into();
@@ -119,14 +116,12 @@ impl Logic for Packer {
                 }
             }
         }
-        if self.replies.ready.val() {
-            self.full.d.next = false;
-            self.is_fence.d.next = self.blocks.data.val().reply == Reply::Fence;
-        }
-        if self.taken.val() {
-            if self.blocks.data.val().reply == Reply::Data
-                || self.blocks.data.val().reply == Reply::Bytes
-                || self.blocks.data.val().reply == Reply::Fence
+        self.full.d.next = false;
+        self.is_fence.d.next = self.tag.val().reply == Reply::Fence;
+        if self.has_block.val() {
+            if self.tag.val().reply == Reply::Data
+                || self.tag.val().reply == Reply::Bytes
+                || self.tag.val().reply == Reply::Fence
             {
                 self.place.d.next = 0.into();
                 self.full.d.next = true;

@@ -1,5 +1,6 @@
 //! Turns packets into steps: one for the header, then one for each block that the walker visits, or for
-//! each byte plane of each block. A step appears after one clock of `advance`.
+//! each byte plane of each block. Nothing behind it can stall, so it
+//! makes a step only while the outbox has room for all that may come of it.
 //!
 //! No packet can make it wait for ever. One that is short of data is finished with whatever is at hand, and
 //! one with too much has the rest dropped. Either sets an error.
@@ -8,6 +9,7 @@ use frisket_regs::TILE_SIZE;
 
 use crate::decoder::Queued;
 use crate::prelude::*;
+use crate::slices::Pacer;
 use crate::stage::Operation;
 use crate::step::{Reply, Step, Tag};
 use crate::types::{Beat, DepthPlane, Header, Opcode};
@@ -23,18 +25,19 @@ choice! {
 }
 
 #[derive(SmartDefault, LogicBlock)]
-pub struct Sequencer {
+pub struct Sequencer<const LANES: usize> {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
     pub queue: Sink<Queued>,
     pub visits: Sink<Visit>,
-    pub advance: Input<Bit>,
+    pub has_room: Input<Bit>,
     pub step: Output<Step>,
     pub depth_plane: Output<DepthPlane>,
     pub beat: Output<Beat>,
     pub unknown_packet: Output<Bit>,
     pub bad_rectangle: Output<Bit>,
     pub bad_length: Output<Bit>,
+    pacer: Pacer<LANES>,
     phase: DFF<Phase>,
     header: DFF<Header>,
     /// The queue has more beats of the packet.
@@ -52,7 +55,12 @@ pub struct Sequencer {
     #[default(constant(TILE_SIZE))]
     tile_size: Constant<Bits<8>>,
     offered: Wire<Header>,
+    /// The step that this clock makes.
+    made: Wire<Step>,
     tag: Wire<Tag>,
+    shown_tag: Wire<Tag>,
+    go: Wire<Bit>,
+    after_header: Wire<Phase>,
     planes: Wire<Bits<5>>,
     later_planes: Wire<Bits<5>>,
     needs_data: Wire<Bit>,
@@ -62,9 +70,10 @@ pub struct Sequencer {
     block_ends: Wire<Bit>,
 }
 
-impl Logic for Sequencer {
+impl<const LANES: usize> Logic for Sequencer<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
+        clock!(self, clock, pacer);
         dff_setup!(self, clock, phase, header, has_more, planes_left, brings_planes);
         dff_setup!(
             self,
@@ -77,6 +86,13 @@ impl Logic for Sequencer {
             was_bad_length
         );
         self.step.next = self.next_step.q.val();
+        self.shown_tag.next = self.next_step.q.val().tag;
+        self.shown_tag.next.ends_block = !self.pacer.repeats.val();
+        self.step.next.tag = self.shown_tag.val();
+        self.step.next.first = self.pacer.first.val();
+        self.pacer.reset.next = self.reset.val();
+        self.pacer.has_room.next = self.has_room.val();
+        self.go.next = self.pacer.go.val();
         self.depth_plane.next = self.next_plane.q.val();
         self.beat.next = self.next_beat.q.val();
         self.unknown_packet.next = self.was_unknown.q.val();
@@ -93,13 +109,14 @@ impl Logic for Sequencer {
                 | (self.planes_left.q.val() << 4));
         self.needs_data.next = self.brings_planes.q.val() && !self.visits.data.val().empty;
         self.has_data.next = self.queue.valid.val() || !self.has_more.q.val();
-        self.block_steps.next = self.phase.q.val() == Phase::Blocks
+        self.block_steps.next = self.go.val()
+            && self.phase.q.val() == Phase::Blocks
             && self.visits.valid.val()
             && (self.has_data.val() || !self.needs_data.val());
         self.block_ends.next = self.visits.data.val().empty || self.later_planes.val() == 0;
 
-        self.visits.ready.next = self.advance.val() && self.block_steps.val() && self.block_ends.val();
-        self.queue.ready.next = self.advance.val()
+        self.visits.ready.next = self.block_steps.val() && self.block_ends.val();
+        self.queue.ready.next = self.go.val()
             && (self.phase.q.val() == Phase::Header
                 || (self.has_more.q.val() && self.phase.q.val() == Phase::DepthPlane)
                 || (self.has_more.q.val()
@@ -118,121 +135,119 @@ impl Logic for Sequencer {
                 || self.header.q.val().right > self.tile_size.val()
                 || self.header.q.val().bottom > self.tile_size.val());
 
+        // The step. Only `valid` heeds `go`: a byte plane that comes early is brought again.
         self.tag.next.reply = Reply::Nothing;
         self.tag.next.column = self.visits.data.val().column;
         self.tag.next.row = self.visits.data.val().row;
         self.tag.next.ends_packet = false;
         self.tag.next.direct = false;
         self.tag.next.ends_block = true;
+        self.after_header.next = Phase::Header;
+        self.made.next.valid = false;
+        self.made.next.operation = Operation::Pass;
+        self.made.next.plane = 0.into();
+        self.made.next.first = 0.into();
+        self.made.next.coverage = self.visits.data.val().coverage & !self.header.q.val().discard;
+        self.made.next.back = self.header.q.val().back;
+        self.made.next.fill_depth = self.header.q.val().fill_depth;
+        self.made.next.fill_stencil = self.header.q.val().fill_stencil;
+        self.made.next.own_depth = self.planes.val().get_bits::<4>(0).any();
+        self.made.next.own_stencil = self.planes.val().get_bit(4);
+        self.made.next.stencil = self.header.q.val().stencil;
 
-        if self.advance.val() {
-            self.next_beat.d.next = self.queue.data.val().beat;
-            self.next_step.d.next.valid = false;
-            self.next_step.d.next.operation = Operation::Pass;
-            self.next_step.d.next.plane = 0.into();
-            self.next_step.d.next.coverage = self.visits.data.val().coverage & !self.header.q.val().discard;
-            self.next_step.d.next.back = self.header.q.val().back;
-            self.next_step.d.next.fill_depth = self.header.q.val().fill_depth;
-            self.next_step.d.next.fill_stencil = self.header.q.val().fill_stencil;
-            self.next_step.d.next.own_depth = self.planes.val().get_bits::<4>(0).any();
-            self.next_step.d.next.own_stencil = self.planes.val().get_bit(4);
-            self.next_step.d.next.stencil = self.header.q.val().stencil;
-
-            match self.phase.q.val() {
-                Phase::Header => {
-                    self.header.d.next = self.offered.val();
-                    self.planes_left.d.next = self.offered.val().planes;
-                    self.brings_planes.d.next =
-                        self.offered.val().planes != 0 && self.offered.val().opcode != Opcode::Read;
-                    // A flat depth is a plane with no slope.
-                    self.next_plane.d.next.origin = bit_cast::<40, 32>(self.offered.val().depth) << 16;
-                    self.next_plane.d.next.high_byte = bit_cast::<8, 32>(self.offered.val().depth >> 24);
-                    self.next_plane.d.next.slope_x = 0.into();
-                    self.next_plane.d.next.slope_y = 0.into();
-
-                    if self.queue.valid.val() && self.has_more.q.val() {
-                        self.was_bad_length.d.next = true;
-                    } else if self.queue.valid.val() {
-                        self.next_step.d.next.valid = true;
-                        self.tag.next.direct = self.queue.data.val().direct;
-                        match self.offered.val().opcode {
-                            Opcode::Nop => self.tag.next.ends_packet = true,
-                            Opcode::Write => {
-                                self.next_step.d.next.operation = Operation::Write;
-                                self.tag.next.ends_packet = true;
-                            }
-                            Opcode::Fence => {
-                                self.tag.next.reply = Reply::Data;
-                                self.phase.d.next = Phase::Fence;
-                            }
-                            Opcode::Reserved6 => {
-                                self.was_unknown.d.next = true;
-                                self.tag.next.ends_packet = true;
-                            }
-                            Opcode::Reserved7 => {
-                                self.was_unknown.d.next = true;
-                                self.tag.next.ends_packet = true;
-                            }
-                            _ => {
-                                if self.offered.val().opcode == Opcode::Read {
-                                    self.tag.next.reply = Reply::Data;
-                                } else if self.offered.val().opcode == Opcode::Test
-                                    && self.offered.val().reply
-                                {
-                                    self.tag.next.reply = Reply::Begin;
-                                }
-                                self.phase.d.next = Phase::Blocks;
-                                if self.offered.val().sloped {
-                                    self.phase.d.next = Phase::DepthPlane;
-                                }
-                            }
-                        }
+        match self.phase.q.val() {
+            Phase::Header => {
+                self.header.d.next = self.offered.val();
+                self.planes_left.d.next = self.offered.val().planes;
+                self.brings_planes.d.next =
+                    self.offered.val().planes != 0 && self.offered.val().opcode != Opcode::Read;
+                self.made.next.valid = self.go.val() && self.queue.valid.val() && !self.has_more.q.val();
+                self.was_bad_length.d.next = self.queue.valid.val() && self.has_more.q.val();
+                self.tag.next.direct = self.queue.data.val().direct;
+                if self.offered.val().opcode == Opcode::Write {
+                    self.made.next.operation = Operation::Write;
+                } else if self.offered.val().opcode == Opcode::Fence {
+                    self.after_header.next = Phase::Fence;
+                } else if self.offered.val().opcode == Opcode::Reserved6
+                    || self.offered.val().opcode == Opcode::Reserved7
+                {
+                    self.was_unknown.d.next = self.made.val().valid;
+                } else if self.offered.val().opcode != Opcode::Nop {
+                    self.after_header.next = Phase::Blocks;
+                    if self.offered.val().sloped {
+                        self.after_header.next = Phase::DepthPlane;
                     }
                 }
-                Phase::DepthPlane => {
-                    self.next_plane.d.next = self.queue.data.val().beat.into();
-                    self.was_bad_length.d.next = !self.has_more.q.val();
-                    if self.has_data.val() {
-                        self.phase.d.next = Phase::Blocks;
+                if self.offered.val().opcode == Opcode::Read || self.offered.val().opcode == Opcode::Fence {
+                    self.tag.next.reply = Reply::Data;
+                } else if self.offered.val().opcode == Opcode::Test && self.offered.val().reply {
+                    self.tag.next.reply = Reply::Begin;
+                }
+                self.tag.next.ends_packet = self.after_header.val() == Phase::Header;
+                if self.made.val().valid {
+                    self.phase.d.next = self.after_header.val();
+                }
+            }
+            Phase::DepthPlane => {
+                self.was_bad_length.d.next = !self.has_more.q.val();
+                if self.go.val() && self.has_data.val() {
+                    self.phase.d.next = Phase::Blocks;
+                }
+            }
+            Phase::Blocks => {
+                self.made.next.plane = self.planes_left.q.val() & !self.later_planes.val();
+                self.tag.next.ends_packet = self.block_ends.val() && self.visits.data.val().last;
+                if self.block_steps.val() {
+                    self.was_bad_length.d.next = self.needs_data.val() && !self.has_more.q.val();
+                    self.made.next.valid = self.block_ends.val() || !self.brings_planes.q.val();
+                    self.planes_left.d.next = self.later_planes.val();
+                    if self.block_ends.val() {
+                        self.planes_left.d.next = self.planes.val();
+                    }
+                    if self.tag.val().ends_packet {
+                        self.phase.d.next = Phase::Header;
                     }
                 }
-                Phase::Blocks => {
-                    if self.block_steps.val() {
-                        self.was_bad_length.d.next = self.needs_data.val() && !self.has_more.q.val();
-                        self.next_step.d.next.valid = self.block_ends.val() || !self.brings_planes.q.val();
-                        self.next_step.d.next.plane = self.planes_left.q.val() & !self.later_planes.val();
-                        self.planes_left.d.next = self.later_planes.val();
-                        if self.block_ends.val() {
-                            self.planes_left.d.next = self.planes.val();
-                            if self.visits.data.val().last {
-                                self.tag.next.ends_packet = true;
-                                self.phase.d.next = Phase::Header;
-                            }
+                if !self.visits.data.val().empty {
+                    if self.header.q.val().opcode == Opcode::Test {
+                        self.made.next.operation = Operation::Test;
+                        self.tag.next.reply = Reply::Count;
+                        if self.header.q.val().reply {
+                            self.tag.next.reply = Reply::Mask;
                         }
-                    }
-                    if !self.visits.data.val().empty {
-                        if self.header.q.val().opcode == Opcode::Test {
-                            self.next_step.d.next.operation = Operation::Test;
-                            self.tag.next.reply = Reply::Count;
-                            if self.header.q.val().reply {
-                                self.tag.next.reply = Reply::Mask;
-                            }
-                        } else if self.header.q.val().opcode == Opcode::Fill {
-                            self.next_step.d.next.operation = Operation::Fill;
-                        } else if self.planes.val() != 0 {
-                            self.next_step.d.next.operation = Operation::Read;
-                            self.tag.next.reply = Reply::Bytes;
-                        }
+                    } else if self.header.q.val().opcode == Opcode::Fill {
+                        self.made.next.operation = Operation::Fill;
+                    } else if self.planes.val() != 0 {
+                        self.made.next.operation = Operation::Read;
+                        self.tag.next.reply = Reply::Bytes;
                     }
                 }
-                Phase::Fence => {
-                    self.next_step.d.next.valid = true;
-                    self.tag.next.reply = Reply::Fence;
-                    self.tag.next.ends_packet = true;
+            }
+            Phase::Fence => {
+                self.made.next.valid = self.go.val();
+                self.tag.next.reply = Reply::Fence;
+                self.tag.next.ends_packet = true;
+                if self.go.val() {
                     self.phase.d.next = Phase::Header;
                 }
             }
-            self.next_step.d.next.tag = self.tag.val();
+        }
+        self.made.next.tag = self.tag.val();
+
+        self.pacer.has_samples.next =
+            self.made.val().valid && self.phase.q.val() == Phase::Blocks && !self.visits.data.val().empty;
+        if !self.pacer.repeats.val() {
+            self.next_step.d.next = self.made.val();
+            self.next_beat.d.next = self.queue.data.val().beat;
+            if self.phase.q.val() == Phase::DepthPlane {
+                self.next_plane.d.next = self.queue.data.val().beat.into();
+            } else if self.phase.q.val() == Phase::Header {
+                // A flat depth is a plane with no slope.
+                self.next_plane.d.next.origin = bit_cast::<40, 32>(self.offered.val().depth) << 16;
+                self.next_plane.d.next.high_byte = bit_cast::<8, 32>(self.offered.val().depth >> 24);
+                self.next_plane.d.next.slope_x = 0.into();
+                self.next_plane.d.next.slope_y = 0.into();
+            }
         }
 
         if self.reset.val() {

@@ -1,55 +1,79 @@
 //! Fits 16-sample blocks to a stage with fewer lanes: a block goes in as `16 / LANES` slices, and the
-//! answers are put together again. With 16 lanes the slicer is only wires.
+//! answers are put together again. With 16 lanes the pacer and the slicer are only wires.
 
 use frisket_regs::BLOCK_SAMPLES;
 
 use crate::prelude::*;
-use crate::stage::{Answer, Job, Operation, Sample};
+use crate::stage::{Answer, Job, Sample};
 use crate::step::{Step, Tag};
 
-/// Offers a step to the stage, slice by slice, with no delay.
+/// Has the sequencer repeat a step, once for each slice. Its outputs come from registers.
 #[derive(SmartDefault, LogicBlock)]
-pub struct Slicer<const LANES: usize> {
+pub struct Pacer<const LANES: usize> {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
+    pub has_room: Input<Bit>,
+    /// The step that this clock makes has samples for the stage.
+    pub has_samples: Input<Bit>,
+    /// This clock can make a step.
+    pub go: Output<Bit>,
+    /// The last step has more slices, and must stay.
+    pub repeats: Output<Bit>,
+    /// The first sample of its slice.
+    pub first: Output<Bits<4>>,
+    #[default(constant(LANES - 1))]
+    lane_mask: Constant<Bits<4>>,
+    going: DFF<Bit>,
+    repeating: DFF<Bit>,
+    sent: DFF<Bits<4>>,
+    next_first: Wire<Bits<4>>,
+    next_last: Wire<Bits<4>>,
+    will_repeat: Wire<Bit>,
+}
+
+impl<const LANES: usize> Logic for Pacer<LANES> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, going, repeating, sent);
+        self.go.next = self.going.q.val();
+        self.repeats.next = self.repeating.q.val();
+        self.first.next = self.sent.q.val() & !self.lane_mask.val();
+
+        self.next_first.next = 0.into();
+        if self.repeating.q.val() {
+            self.next_first.next = (self.sent.q.val() | self.lane_mask.val()) + 1;
+        }
+        self.next_last.next = self.next_first.val() | self.lane_mask.val();
+        self.will_repeat.next = (self.repeating.q.val() || self.has_samples.val())
+            && self.next_last.val() != 15
+            && !self.reset.val();
+        self.sent.d.next = self.next_first.val();
+        self.repeating.d.next = self.will_repeat.val();
+        self.going.d.next = self.has_room.val() && !self.will_repeat.val();
+    }
+}
+
+/// Makes a job of a step's slice, with no delay.
+#[derive(SmartDefault, LogicBlock)]
+pub struct Slicer<const LANES: usize> {
     pub step: Input<Step>,
     pub block: [Input<Sample>; BLOCK_SAMPLES],
-    /// The step is done with.
-    pub advance: Output<Bit>,
-    pub jobs: Source<Job>,
+    pub job: Output<Job>,
     #[default(each())]
     pub samples: [Output<Sample>; LANES],
     #[default(constant(LANES - 1))]
     lane_mask: Constant<Bits<4>>,
     #[default(constant(LANES.ilog2()))]
     lane_bits: Constant<Bits<3>>,
-    sent: DFF<Bits<4>>,
-    /// The slice's first sample.
     first: Wire<Bits<4>>,
-    last_sample: Wire<Bits<4>>,
     position: Wire<Bits<14>>,
     step_tag: Wire<Tag>,
-    tag: Wire<Tag>,
-    is_last: Wire<Bit>,
 }
 
 impl<const LANES: usize> Logic for Slicer<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, sent);
-        self.first.next = self.sent.q.val() & !self.lane_mask.val();
-        self.last_sample.next = self.sent.q.val() | self.lane_mask.val();
-        self.is_last.next = self.last_sample.val() == 15
-            || !self.step.val().valid
-            || self.step.val().operation == Operation::Pass
-            || self.step.val().operation == Operation::Write;
-        self.advance.next = self.jobs.ready.val() && self.is_last.val();
-        if self.reset.val() || self.advance.val() {
-            self.sent.d.next = 0.into();
-        } else if self.jobs.ready.val() {
-            self.sent.d.next = self.last_sample.val() + 1;
-        }
-
+        self.first.next = self.step.val().first & !self.lane_mask.val();
         for lane in 0..LANES {
             self.samples[lane].next = self.block[lane].val();
             for sample in 0..BLOCK_SAMPLES {
@@ -60,20 +84,17 @@ impl<const LANES: usize> Logic for Slicer<LANES> {
         }
 
         self.step_tag.next = self.step.val().tag;
-        self.tag.next = self.step_tag.val();
-        self.tag.next.ends_block = self.is_last.val();
         self.position.next = (bit_cast::<14, 5>(self.step_tag.val().row) << 9)
             | (bit_cast::<14, 5>(self.step_tag.val().column) << 4)
             | bit_cast::<14, 4>(self.first.val());
-        self.jobs.valid.next = self.step.val().valid;
-        self.jobs.data.next.operation = self.step.val().operation;
-        self.jobs.data.next.back = self.step.val().back;
-        self.jobs.data.next.own_reference = self.step.val().own_stencil;
-        self.jobs.data.next.fill_depth = self.step.val().fill_depth;
-        self.jobs.data.next.fill_stencil = self.step.val().fill_stencil;
-        self.jobs.data.next.plane = self.step.val().plane;
-        self.jobs.data.next.address = self.position.val() >> self.lane_bits.val();
-        self.jobs.data.next.tag = self.tag.val().into();
+        self.job.next.operation = self.step.val().operation;
+        self.job.next.back = self.step.val().back;
+        self.job.next.own_reference = self.step.val().own_stencil;
+        self.job.next.fill_depth = self.step.val().fill_depth;
+        self.job.next.fill_stencil = self.step.val().fill_stencil;
+        self.job.next.plane = self.step.val().plane;
+        self.job.next.address = self.position.val() >> self.lane_bits.val();
+        self.job.next.tag = self.step_tag.val().into();
     }
 }
 
@@ -106,10 +127,13 @@ impl Logic for Slot {
 pub struct Joiner<const LANES: usize> {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
-    pub slices: Sink<Bits<16>>,
+    /// A slice is done, and this is its tag.
+    pub has_slice: Input<Bit>,
+    pub slice_tag: Input<Bits<16>>,
     #[default(each())]
     pub answers: [Input<Answer>; LANES],
-    pub blocks: Source<Tag>,
+    pub has_block: Output<Bit>,
+    pub block_tag: Output<Tag>,
     pub passed: [Output<Bit>; BLOCK_SAMPLES],
     /// The byte plane that was read.
     pub words: [Output<Bits<32>>; 4],
@@ -128,16 +152,15 @@ impl<const LANES: usize> Logic for Joiner<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, received, tag, complete);
-        self.slices.ready.next = self.blocks.ready.val();
-        self.blocks.valid.next = self.complete.q.val();
-        self.blocks.data.next = self.tag.q.val();
-        self.offered.next = self.slices.data.val().into();
+        self.has_block.next = self.complete.q.val();
+        self.block_tag.next = self.tag.q.val();
+        self.offered.next = self.slice_tag.val().into();
         self.last_sample.next = self.received.q.val() | self.lane_mask.val();
 
         for sample in 0..BLOCK_SAMPLES {
             self.slots[sample].clock.next = self.clock.val();
-            self.slots[sample].take.next = self.blocks.ready.val()
-                && (sample | self.lane_mask.val().index()) == self.last_sample.val().index();
+            self.slots[sample].take.next =
+                (sample | self.lane_mask.val().index()) == self.last_sample.val().index();
             self.slots[sample].answer.next = self.answers[0].val();
             for lane in 1..LANES {
                 if (sample & self.lane_mask.val().index()) == lane {
@@ -152,14 +175,12 @@ impl<const LANES: usize> Logic for Joiner<LANES> {
                 | (self.slots[4 * word + 2].value.val() << 16)
                 | (self.slots[4 * word + 3].value.val() << 24);
         }
-        if self.blocks.ready.val() {
-            self.tag.d.next = self.offered.val();
-            self.complete.d.next = self.slices.valid.val() && self.offered.val().ends_block;
-            if self.slices.valid.val() {
-                self.received.d.next = self.last_sample.val() + 1;
-                if self.offered.val().ends_block {
-                    self.received.d.next = 0.into();
-                }
+        self.tag.d.next = self.offered.val();
+        self.complete.d.next = self.has_slice.val() && self.offered.val().ends_block;
+        if self.has_slice.val() {
+            self.received.d.next = self.last_sample.val() + 1;
+            if self.offered.val().ends_block {
+                self.received.d.next = 0.into();
             }
         }
         if self.reset.val() {

@@ -1,5 +1,5 @@
 //! A step is one clock of the sequencer's output. This block adds the samples' values to it: from the depth
-//! plane, or from the byte planes that earlier steps brought. They appear after six clocks of `advance`.
+//! plane, or from the byte planes that earlier steps brought. They appear six clocks later.
 
 use frisket_regs::BLOCK_SAMPLES;
 
@@ -57,6 +57,8 @@ bundle! {
         /// The stencil values come from a byte plane.
         own_stencil: Bit,
         stencil: Bits<8>,
+        /// The first sample of the slice that the stage is to take.
+        first: Bits<4>,
         /// One bit, for the byte plane that the step brings or reads; or none.
         plane: Bits<5>,
     }
@@ -108,7 +110,6 @@ impl Logic for SampleValues {
 #[derive(Default, LogicBlock)]
 pub struct SampleSource {
     pub clock: Input<Clock>,
-    pub advance: Input<Bit>,
     pub early_step: Input<Step>,
     pub depth_plane: Input<DepthPlane>,
     /// The step's byte plane, or the header of its Write packet.
@@ -124,7 +125,6 @@ pub struct SampleSource {
     values: [SampleValues; BLOCK_SAMPLES],
     tag: Wire<Tag>,
     header: Wire<WriteHeader>,
-    plane: Wire<Bits<5>>,
     coverage: Wire<Bits<16>>,
 }
 
@@ -134,30 +134,23 @@ impl Logic for SampleSource {
         clock!(self, clock, interpolator, steps, beats);
         dff_setup!(self, clock, current, current_write);
         self.tag.next = self.early_step.val().tag;
-        self.interpolator.advance.next = self.advance.val();
         self.interpolator.plane.next = self.depth_plane.val();
         self.interpolator.column.next = self.tag.val().column;
         self.interpolator.row.next = self.tag.val().row;
-        self.steps.advance.next = self.advance.val();
         self.steps.early.next = self.early_step.val();
-        self.beats.advance.next = self.advance.val();
         self.beats.early.next = self.beat.val();
 
         self.header.next = self.beats.late.val().into();
-        self.plane.next = 0.into();
-        if self.advance.val() {
-            self.current.d.next = self.steps.late.val();
-            self.current_write.d.next.address = self.header.val().address;
-            self.current_write.d.next.value = self.header.val().value;
-            self.plane.next = self.steps.late.val().plane;
-        }
+        self.current.d.next = self.steps.late.val();
+        self.current_write.d.next.address = self.header.val().address;
+        self.current_write.d.next.value = self.header.val().value;
 
         self.step.next = self.current.q.val();
         self.write.next = self.current_write.q.val();
         self.coverage.next = self.current.q.val().coverage;
         for sample in 0..BLOCK_SAMPLES {
             self.values[sample].clock.next = self.clock.val();
-            self.values[sample].plane.next = self.plane.val();
+            self.values[sample].plane.next = self.steps.late.val().plane;
             self.values[sample].value.next = self.beats.late.val().get_bits::<8>(8 * sample);
             self.values[sample].step.next = self.current.q.val();
             self.values[sample].covered.next = self.coverage.val().get_bit(sample);

@@ -23,6 +23,10 @@ macro_rules! definitions {
                 Opcode { Nop, Write, Test, Fill, Read, Fence, Reserved6, Reserved7 }
                 /// What a reply record says.
                 RecordKind { Padding, Begin, Mask, Data }
+                /// The serial link's guess at a word: zero, the word before, that plus a column, or one some beats back.
+                Predictor { Zero, Previous, NextBlock, OneBeat, TwoBeats, ThreeBeats, FourBeats, FiveBeats }
+                /// What a word on the serial link is: part of a beat, or of a register access.
+                Route { Stream, Value, Read, Write, Refused }
             }
             layouts {
                 /// The address of a bank's register.
@@ -206,6 +210,34 @@ macro_rules! definitions {
                     errors: u32 = 32,
                     /// The `IDENTITY` register, so that a driver can tell that it is in step.
                     identity: u32 = 32,
+                }
+                /// The start of a frame on the serial link. Offsets count payload bytes, and wrap.
+                FrameHeader(u64) {
+                    /// The version of the link. It and the next field keep their place in every version.
+                    version: u8 = 5,
+                    /// The unit sent the frame.
+                    from_unit: bool = 1,
+                    /// To the unit: reset, and count from these offsets. From it: that has happened.
+                    open: bool = 1,
+                    /// To the unit: send everything from `acknowledged` again.
+                    rewind: bool = 1,
+                    /// To the unit: counts frames. From it: the last that arrived.
+                    stamp: u8 = 8,
+                    /// The offset of the payload's first byte.
+                    offset: u16 = 16,
+                    /// The offset of the first byte that has not arrived from the other end.
+                    acknowledged: u16 = 16,
+                    /// From the unit: bits 15:8 of the offset of the first byte that it has not used.
+                    used: u8 = 8,
+                }
+                /// A byte of the serial link's payload that stands for words.
+                Token(u8) {
+                    /// A run: its words, less one. A patch: the bytes that follow and replace the guess's, one bit each.
+                    detail: u8 = 4,
+                    /// A `Predictor`. In a patch of no bytes, which stands for no word, the next word's `Route`.
+                    choice: u8 = 3,
+                    /// It is a patch: one word. Otherwise it is a run of words that were guessed right.
+                    patch: bool = 1,
                 }
             }
         }

@@ -24,6 +24,13 @@ pub struct Layout {
     pub fields: &'static [Field],
 }
 
+impl Layout {
+    /// The bits that its fields take.
+    pub fn width(&self) -> u32 {
+        self.fields.iter().map(|field| field.width).sum()
+    }
+}
+
 /// An enum's name, meaning and variants, for the reference.
 pub(crate) struct Enumeration {
     pub name: &'static str,

@@ -12,6 +12,7 @@ mod format;
 mod layout;
 mod map;
 mod reference;
+pub mod serial;
 pub mod shell;
 
 pub use format::{Aspects, Format};

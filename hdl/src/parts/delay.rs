@@ -1,4 +1,4 @@
-//! Carries a value beside a pipeline: it comes out after `STAGES` clocks on which `advance` was set.
+//! Carries a value beside a pipeline: it comes out after `STAGES` clocks.
 
 use crate::prelude::*;
 
@@ -6,7 +6,6 @@ use crate::prelude::*;
 #[derive(SmartDefault, LogicBlock)]
 pub struct Delay<T: Synth, const STAGES: usize> {
     pub clock: Input<Clock>,
-    pub advance: Input<Bit>,
     pub early: Input<T>,
     pub late: Output<T>,
     /// The value enters at the last, and leaves from the first.
@@ -23,11 +22,6 @@ impl<T: Synth, const STAGES: usize> Logic for Delay<T, STAGES> {
         }
         for stage in 1..STAGES {
             self.stages[stage - 1].d.next = self.stages[stage].q.val();
-        }
-        for stage in 0..STAGES {
-            if !self.advance.val() {
-                self.stages[stage].d.next = self.stages[stage].q.val();
-            }
         }
         self.late.next = self.stages[0].q.val();
     }

@@ -4,11 +4,12 @@
 use super::Ram;
 use crate::prelude::*;
 
-/// A queue's pointers, for an owner that keeps the entries in RAMs of its own.
+/// The pointers of a queue of `2^ADDRESS` entries, for an owner that keeps them in RAMs of its own.
 ///
-/// A place is reserved first and written later, so a pipeline in between never has to stall.
-#[derive(Default, LogicBlock)]
-pub struct FifoControl {
+/// A place is reserved first and written later, so a pipeline in between never has to stall. Up to `LATE` more
+/// places can be reserved after `has_room` has fallen.
+#[derive(SmartDefault, LogicBlock)]
+pub struct FifoControl<const ADDRESS: usize, const LATE: usize> {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
     /// A place can be reserved.
@@ -17,25 +18,28 @@ pub struct FifoControl {
     /// No place is reserved.
     pub is_empty: Output<Bit>,
     pub write: Input<Bit>,
-    pub write_address: Output<Bits<4>>,
+    pub write_address: Output<Bits<ADDRESS>>,
     pub read: Output<Bit>,
-    pub read_address: Output<Bits<4>>,
+    pub read_address: Output<Bits<ADDRESS>>,
     /// The RAMs' outputs hold the oldest entry.
     pub valid: Output<Bit>,
     pub ready: Input<Bit>,
-    reserved: DFF<Bits<5>>,
+    /// `room` lags by a clock, in which one more place can go.
+    #[default(constant((1 << ADDRESS) - 1 - LATE))]
+    crowded: Constant<Bits<6>>,
+    reserved: DFF<Bits<6>>,
     room: DFF<Bit>,
-    head: DFF<Bits<4>>,
-    tail: DFF<Bits<4>>,
+    head: DFF<Bits<ADDRESS>>,
+    tail: DFF<Bits<ADDRESS>>,
     /// The RAMs hold an entry that has not been read.
     unread: DFF<Bit>,
     showing: DFF<Bit>,
     /// An entry left on the last clock. Counting it late keeps `ready` away from the adder.
     released: DFF<Bit>,
-    after_head: Wire<Bits<4>>,
+    after_head: Wire<Bits<ADDRESS>>,
 }
 
-impl Logic for FifoControl {
+impl<const ADDRESS: usize, const LATE: usize> Logic for FifoControl<ADDRESS, LATE> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, reserved, room, head, tail, unread, showing, released);
@@ -51,8 +55,7 @@ impl Logic for FifoControl {
         } else if !self.reserve.val() && self.released.q.val() {
             self.reserved.d.next = self.reserved.q.val() - 1;
         }
-        // `room` lags by a clock, in which one more place can go.
-        self.room.d.next = self.reserved.q.val() < 15;
+        self.room.d.next = self.reserved.q.val() < self.crowded.val();
 
         self.read.next = self.unread.q.val() && (self.ready.val() || !self.showing.q.val());
         self.showing.d.next = self.unread.q.val() || (self.showing.q.val() && !self.ready.val());
@@ -85,7 +88,7 @@ pub struct Fifo<T: Synth> {
     pub back: Sink<T>,
     pub front: Source<T>,
     pub is_empty: Output<Bit>,
-    control: FifoControl,
+    control: FifoControl<4, 0>,
     entries: Ram<T, 4>,
     push: Wire<Bit>,
 }
@@ -101,7 +104,8 @@ impl<T: Synth> Logic for Fifo<T> {
         self.push.next = self.back.valid.val() && self.control.has_room.val();
         self.control.reserve.next = self.push.val();
         self.control.write.next = self.push.val();
-        self.entries.write.next = self.push.val();
+        // Whatever is offered goes to the free place, which keeps `valid` off the RAM's many enables.
+        self.entries.write.next = self.control.has_room.val();
         self.entries.write_address.next = self.control.write_address.val();
         self.entries.write_data.next = self.back.data.val();
 

@@ -1,6 +1,6 @@
 //! The front, back and depth register banks. This is where `vkCmdSetStencil*` ends up.
 //!
-//! A write shows on the next clock, and a read one clock after its address.
+//! A write shows two clocks later, the first of which decodes it, and a read one clock after its address.
 
 use frisket_regs::{DepthRegister as Depth, Faces, Format, Register, StencilRegister as Stencil};
 
@@ -153,6 +153,22 @@ impl Logic for BankSelect {
     }
 }
 
+bundle! {
+    /// A write, decoded.
+    struct Pending {
+        value: Bits<32>,
+        stencil_register: StencilRegister,
+        depth_register: DepthRegister,
+        attempted: Bit,
+        front: Bit,
+        back: Bit,
+        depth: Bit,
+        /// The value is a format, with these traits.
+        is_format: Bit,
+        traits: Traits,
+    }
+}
+
 /// The three banks.
 #[derive(SmartDefault, LogicBlock)]
 pub struct Banks {
@@ -175,10 +191,12 @@ pub struct Banks {
     format: DFF<Bits<8>>,
     format_traits: DFF<Traits>,
     #[default(Format::ALL.map(|format| constant(format as u32)))]
-    formats: [Constant<Bits<32>>; Format::ALL.len()],
+    formats: [Constant<Bits<8>>; Format::ALL.len()],
     #[default(Format::ALL.map(|format| Constant::new(format.into())))]
     traits_of: [Constant<Traits>; Format::ALL.len()],
     writing: BankSelect,
+    low_byte: Wire<Bits<8>>,
+    pending: DFF<Pending>,
     reading: BankSelect,
     value: DFF<Bits<32>>,
     readable: DFF<Bit>,
@@ -191,34 +209,48 @@ impl Logic for Banks {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, front_bank, back_bank);
-        dff_setup!(self, clock, control, min, max, format, format_traits);
+        dff_setup!(self, clock, control, min, max, format, format_traits, pending);
         dff_setup!(self, clock, value, readable, attempted, no_such_bank, no_such_format);
 
         // Writes. The address carries the face mask, so one write can reach both stencil banks.
         self.writing.address.next = self.write.val().address.into();
+        self.pending.d.next.value = self.write.val().value;
+        self.pending.d.next.stencil_register = self.writing.stencil_register.val();
+        self.pending.d.next.depth_register = self.writing.depth_register.val();
+        self.pending.d.next.attempted = self.write_enable.val();
+        self.pending.d.next.front = self.write_enable.val() && self.writing.front.val();
+        self.pending.d.next.back = self.write_enable.val() && self.writing.back.val();
+        self.pending.d.next.depth = self.write_enable.val() && self.writing.depth.val();
+        self.pending.d.next.is_format = false;
+        self.pending.d.next.traits = self.traits_of[0].val();
+        self.low_byte.next = bit_cast::<8, 32>(self.write.val().value);
+        for known in 0..Format::ALL.len() {
+            if self.low_byte.val() == self.formats[known].val() {
+                self.pending.d.next.is_format = (self.write.val().value >> 8) == 0;
+                self.pending.d.next.traits = self.traits_of[known].val();
+            }
+        }
+
         self.front_bank.reset.next = self.reset.val();
-        self.front_bank.write.next = self.write_enable.val() && self.writing.front.val();
-        self.front_bank.write_index.next = self.writing.stencil_register.val();
-        self.front_bank.write_value.next = self.write.val().value;
+        self.front_bank.write.next = self.pending.q.val().front;
+        self.front_bank.write_index.next = self.pending.q.val().stencil_register;
+        self.front_bank.write_value.next = self.pending.q.val().value;
         self.back_bank.reset.next = self.reset.val();
-        self.back_bank.write.next = self.write_enable.val() && self.writing.back.val();
-        self.back_bank.write_index.next = self.writing.stencil_register.val();
-        self.back_bank.write_value.next = self.write.val().value;
+        self.back_bank.write.next = self.pending.q.val().back;
+        self.back_bank.write_index.next = self.pending.q.val().stencil_register;
+        self.back_bank.write_value.next = self.pending.q.val().value;
 
         self.no_such_format.d.next = false;
-        if self.write_enable.val() && self.writing.depth.val() {
-            match self.writing.depth_register.val() {
-                DepthRegister::Control => self.control.d.next = bit_cast::<7, 32>(self.write.val().value),
-                DepthRegister::BoundsMin => self.min.d.next = self.write.val().value,
-                DepthRegister::BoundsMax => self.max.d.next = self.write.val().value,
+        if self.pending.q.val().depth {
+            match self.pending.q.val().depth_register {
+                DepthRegister::Control => self.control.d.next = bit_cast::<7, 32>(self.pending.q.val().value),
+                DepthRegister::BoundsMin => self.min.d.next = self.pending.q.val().value,
+                DepthRegister::BoundsMax => self.max.d.next = self.pending.q.val().value,
                 DepthRegister::Format => {
-                    self.no_such_format.d.next = true;
-                    for known in 0..Format::ALL.len() {
-                        if self.write.val().value == self.formats[known].val() {
-                            self.format.d.next = bit_cast::<8, 32>(self.write.val().value);
-                            self.format_traits.d.next = self.traits_of[known].val();
-                            self.no_such_format.d.next = false;
-                        }
+                    self.no_such_format.d.next = !self.pending.q.val().is_format;
+                    if self.pending.q.val().is_format {
+                        self.format.d.next = bit_cast::<8, 32>(self.pending.q.val().value);
+                        self.format_traits.d.next = self.pending.q.val().traits;
                     }
                 }
             }
@@ -230,9 +262,9 @@ impl Logic for Banks {
             self.format.d.next = 0.into();
             self.format_traits.d.next = self.traits_of[0].val();
         }
-        self.attempted.d.next = self.write_enable.val();
+        self.attempted.d.next = self.pending.q.val().attempted;
         self.no_such_bank.d.next =
-            !(self.writing.front.val() || self.writing.back.val() || self.writing.depth.val());
+            !(self.pending.q.val().front || self.pending.q.val().back || self.pending.q.val().depth);
         self.window.bad_address.next = self.attempted.q.val() && self.no_such_bank.q.val();
         self.window.bad_format.next = self.no_such_format.q.val();
         self.window.written.next =

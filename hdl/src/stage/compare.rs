@@ -1,7 +1,32 @@
-//! Applies a `VkCompareOp` to the way in which two values stand. It has no delay.
+//! Finds how two values stand, and applies a `VkCompareOp` to that. Neither has a delay.
 
 use crate::prelude::*;
 use crate::types::CompareOp;
+
+/// `WIDER` is `BITS + 1`.
+#[derive(SmartDefault, LogicBlock)]
+pub struct Order<const BITS: usize, const WIDER: usize> {
+    pub left: Input<Bits<BITS>>,
+    pub right: Input<Bits<BITS>>,
+    pub less: Output<Bit>,
+    pub equal: Output<Bit>,
+    #[default(constant(BITS))]
+    top_bit: Constant<Bits<6>>,
+    difference: Wire<Bits<WIDER>>,
+    differing: Wire<Bits<BITS>>,
+}
+
+impl<const BITS: usize, const WIDER: usize> Logic for Order<BITS, WIDER> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        // Of `<` and `==`, Yosys makes a carry chain with a test for zero behind it. These stand side by side.
+        self.difference.next =
+            bit_cast::<WIDER, BITS>(self.left.val()) - bit_cast::<WIDER, BITS>(self.right.val());
+        self.less.next = self.difference.val().get_bit(self.top_bit.val().index());
+        self.differing.next = self.left.val() ^ self.right.val();
+        self.equal.next = !self.differing.val().any();
+    }
+}
 
 #[derive(Default, LogicBlock)]
 pub struct Compare {

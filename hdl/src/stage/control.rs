@@ -19,6 +19,7 @@ bundle! {
         bounds_test: Bit,
         own_reference: Bit,
         reference: Bits<8>,
+        depth_byte: Bits<2>,
     }
 }
 
@@ -31,7 +32,7 @@ bundle! {
         depth_write: Bit,
         /// Its samples are counted, and can pass.
         is_test: Bit,
-        plane: Bits<5>,
+        reads_stencil: Bit,
     }
 }
 
@@ -51,6 +52,7 @@ pub struct Control<const ADDRESS: usize> {
     /// For the job in *compare*.
     pub bounds: Output<Bounds>,
     pub compare: Output<CompareSettings>,
+    /// Also for the job in *compare*. Each lane takes its own copy into *decide*, which has no time for long wires.
     pub decide: Output<DecideSettings>,
     /// A job is in *write*, and this is its tag.
     pub done: Output<Bit>,
@@ -61,16 +63,15 @@ pub struct Control<const ADDRESS: usize> {
     /// One bit for each step, *fetch* first.
     occupied: DFF<Bits<5>>,
     fetching: DFF<Job>,
-    fetched_write: DFF<BankWrite>,
     merging: DFF<Job>,
     comparing: DFF<Job>,
     deciding: DFF<Job>,
     writing: DFF<Job>,
     compare_settings: DFF<CompareSettings>,
-    early_decide_settings: DFF<DecideSettings>,
     decide_settings: DFF<DecideSettings>,
     face: Wire<Face>,
     ops: Wire<StencilOps>,
+    plane: Wire<Bits<5>>,
     is_test: Wire<Bit>,
     is_fill: Wire<Bit>,
     decided_address: Wire<Bits<ADDRESS>>,
@@ -80,8 +81,8 @@ impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, banks, min, max);
-        dff_setup!(self, clock, occupied, fetching, fetched_write, merging, comparing, deciding, writing);
-        dff_setup!(self, clock, compare_settings, early_decide_settings, decide_settings);
+        dff_setup!(self, clock, occupied, fetching, merging, comparing, deciding, writing);
+        dff_setup!(self, clock, compare_settings, decide_settings);
 
         self.occupied.d.next = (self.occupied.q.val() << 1) | bit_cast::<5, 1>(self.taken.val().into());
         self.fetching.d.next = self.job.val();
@@ -91,7 +92,6 @@ impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
         if self.reset.val() {
             self.occupied.d.next = 0.into();
         }
-        self.fetched_write.d.next = self.write.val();
         self.merging.d.next = self.fetching.q.val();
         self.comparing.d.next = self.merging.q.val();
         self.deciding.d.next = self.comparing.q.val();
@@ -100,8 +100,8 @@ impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
         self.tag.next = self.writing.q.val().tag;
 
         self.banks.reset.next = self.reset.val();
-        self.banks.write_enable.next = self.fetching.q.val().operation == Operation::Write;
-        self.banks.write.next = self.fetched_write.q.val();
+        self.banks.write_enable.next = self.taken.val() && self.job.val().operation == Operation::Write;
+        self.banks.write.next = self.write.val();
         Window::link(&mut self.window, &mut self.banks.window);
 
         // The bounds take the same two steps as a sample's depth, and arrive with it.
@@ -126,10 +126,10 @@ impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
             self.is_test.val() && self.banks.traits.val().depth && self.banks.depth_control.val().bounds_test;
         if self.is_test.val() && self.banks.traits.val().depth && self.banks.depth_control.val().depth_test {
             self.compare_settings.d.next.depth_compare = self.banks.depth_control.val().compare;
-            self.early_decide_settings.d.next.depth_write = self.banks.depth_control.val().depth_write;
+            self.decide_settings.d.next.depth_write = self.banks.depth_control.val().depth_write;
         } else {
             self.compare_settings.d.next.depth_compare = CompareOp::Always;
-            self.early_decide_settings.d.next.depth_write =
+            self.decide_settings.d.next.depth_write =
                 self.is_fill.val() && self.banks.traits.val().depth && self.merging.q.val().fill_depth;
         }
 
@@ -139,22 +139,29 @@ impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
             && self.banks.traits.val().stencil
             && self.banks.depth_control.val().stencil_test
         {
-            self.early_decide_settings.d.next.write_mask = self.face.val().write_mask;
+            self.decide_settings.d.next.write_mask = self.face.val().write_mask;
         } else {
             self.ops.next.compare = CompareOp::Always;
             self.ops.next.pass = StencilOp::Replace;
-            self.early_decide_settings.d.next.write_mask = 0.into();
+            self.decide_settings.d.next.write_mask = 0.into();
             if self.is_fill.val() && self.banks.traits.val().stencil && self.merging.q.val().fill_stencil {
-                self.early_decide_settings.d.next.write_mask = 0xFF.into();
+                self.decide_settings.d.next.write_mask = 0xFF.into();
             }
         }
         self.compare_settings.d.next.own_reference = self.is_fill.val() || self.merging.q.val().own_reference;
         self.compare_settings.d.next.reference = self.face.val().reference;
-        self.early_decide_settings.d.next.compare_mask = self.face.val().compare_mask;
-        self.early_decide_settings.d.next.ops = self.ops.val();
-        self.early_decide_settings.d.next.is_test = self.is_test.val();
-        self.early_decide_settings.d.next.plane = self.merging.q.val().plane;
-        self.decide_settings.d.next = self.early_decide_settings.q.val();
+        self.decide_settings.d.next.compare_mask = self.face.val().compare_mask;
+        self.decide_settings.d.next.ops = self.ops.val();
+        self.decide_settings.d.next.is_test = self.is_test.val();
+
+        self.plane.next = self.merging.q.val().plane;
+        self.decide_settings.d.next.reads_stencil = self.plane.val().get_bit(4);
+        self.compare_settings.d.next.depth_byte = 0.into();
+        for index in 1..4 {
+            if self.plane.val().get_bit(index) {
+                self.compare_settings.d.next.depth_byte = index.to_bits();
+            }
+        }
         self.compare.next = self.compare_settings.q.val();
         self.decide.next = self.decide_settings.q.val();
 

@@ -72,39 +72,37 @@ impl Logic for DepthKeyEncoder {
     }
 }
 
-/// Gives one byte of a stored sample, with no delay.
+/// Gives one byte of a stored depth, a clock later.
 #[derive(Default, LogicBlock)]
-pub struct PlaneSelect {
+pub struct DepthByte {
+    pub clock: Input<Clock>,
     pub depth: Input<DepthKey>,
-    pub stencil: Input<Bits<8>>,
-    /// One bit, for byte 0 to 3 of depth, or for stencil.
-    pub plane: Input<Bits<5>>,
+    pub index: Input<Bits<2>>,
     pub value: Output<Bits<8>>,
     order: Wire<Bits<32>>,
+    /// The top byte has the sign in place of the key's first bit.
+    word: Wire<Bits<32>>,
     picked: Wire<Bits<8>>,
-    restored: Wire<Bits<8>>,
+    restored: DFF<Bits<8>>,
 }
 
-impl Logic for PlaneSelect {
+impl Logic for DepthByte {
     #[hdl_gen]
     fn update(&mut self) {
+        dff_setup!(self, clock, restored);
         self.order.next = self.depth.val().order;
-        self.picked.next = self.order.val().get_bits::<8>(0);
+        self.word.next =
+            self.order.val().replace_bit(31, self.depth.val().sign == self.order.val().get_bit(31));
+        self.picked.next = self.word.val().get_bits::<8>(0);
         for byte in 1..4 {
-            if self.plane.val().get_bit(byte) {
-                self.picked.next = self.order.val().get_bits::<8>(8 * byte);
+            if self.index.val().index() == byte {
+                self.picked.next = self.word.val().get_bits::<8>(8 * byte);
             }
         }
-        self.restored.next = self.picked.val();
+        self.restored.d.next = self.picked.val();
         if !self.order.val().get_bit(31) {
-            self.restored.next = !self.picked.val();
+            self.restored.d.next = !self.picked.val();
         }
-        if self.plane.val().get_bit(4) {
-            self.value.next = self.stencil.val();
-        } else if self.plane.val().get_bit(3) {
-            self.value.next = self.restored.val().replace_bit(7, self.depth.val().sign);
-        } else {
-            self.value.next = self.restored.val();
-        }
+        self.value.next = self.restored.q.val();
     }
 }

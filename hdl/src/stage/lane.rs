@@ -2,13 +2,15 @@
 //! five clocks after the sample.
 
 use super::control::{CompareSettings, DecideSettings};
-use super::depth_key::{DepthKey, DepthKeyEncoder, DepthWidth, PlaneSelect};
+use super::depth_key::{DepthByte, DepthKey, DepthKeyEncoder, DepthWidth};
 use super::depth_test::{Bounds, DepthTest};
 use super::stencil::StencilTest;
+use super::stencil_action::ActionDecoder;
 use super::tile_memory::{Hazards, TileMemory};
 use super::{Answer, Sample};
 use crate::parts::Delay;
 use crate::prelude::*;
+use crate::types::{CompareOp, StencilOps};
 
 bundle! {
     struct Outcome {
@@ -44,13 +46,20 @@ pub struct Lane<const ADDRESS: usize> {
     deciding_depth: DFF<DepthKey>,
     own_reference: Delay<Bits<8>, 3>,
     reference: DFF<Bits<8>>,
+    settings: DFF<DecideSettings>,
     covered: Delay<Bit, 4>,
     // Whether the job just ahead stores its depth is not known until it is too late to compare. So both
-    // depths are tested, and *decide* picks.
+    // depths are tested and read, and *decide* picks.
     against_stored: DepthTest,
     against_previous: DepthTest,
+    stored_byte: DepthByte,
+    previous_byte: DepthByte,
+    ops: Wire<StencilOps>,
+    stencil_compare: DFF<CompareOp>,
+    on_fail: ActionDecoder,
+    on_depth_fail: ActionDecoder,
+    on_pass: ActionDecoder,
     stencil: StencilTest,
-    select: PlaneSelect,
     in_bounds: Wire<Bit>,
     depth_passes: Wire<Bit>,
     /// The sample reaches the stencil test.
@@ -74,7 +83,18 @@ impl<const ADDRESS: usize> Logic for Lane<ADDRESS> {
             against_stored,
             against_previous
         );
-        dff_setup!(self, clock, fetched_depth, deciding_depth, reference, answered, counted);
+        clock!(self, clock, stored_byte, previous_byte, on_fail, on_depth_fail, on_pass);
+        dff_setup!(
+            self,
+            clock,
+            fetched_depth,
+            deciding_depth,
+            reference,
+            settings,
+            stencil_compare,
+            answered,
+            counted
+        );
         self.depths.read_address.next = self.read_address.val();
         self.depths.write_address.next = self.write_address.val();
         self.depths.hazards.next = self.hazards.val();
@@ -86,9 +106,7 @@ impl<const ADDRESS: usize> Logic for Lane<ADDRESS> {
         self.fetched_depth.d.next = self.sample.val().depth;
         self.encoder.depth.next = self.fetched_depth.q.val();
         self.encoder.width.next = self.width.val();
-        self.own_reference.advance.next = true;
         self.own_reference.early.next = self.sample.val().stencil;
-        self.covered.advance.next = true;
         self.covered.early.next = self.sample.val().covered;
 
         // Compare.
@@ -102,7 +120,17 @@ impl<const ADDRESS: usize> Logic for Lane<ADDRESS> {
         self.against_previous.op.next = self.compare.val().depth_compare;
         self.against_previous.bounds_test.next = self.compare.val().bounds_test;
         self.against_previous.bounds.next = self.bounds.val();
+        self.stored_byte.depth.next = self.depths.at_compare.val();
+        self.stored_byte.index.next = self.compare.val().depth_byte;
+        self.previous_byte.depth.next = self.deciding_depth.q.val();
+        self.previous_byte.index.next = self.compare.val().depth_byte;
         self.deciding_depth.d.next = self.encoder.key.val();
+        self.settings.d.next = self.decide.val();
+        self.ops.next = self.decide.val().ops;
+        self.stencil_compare.d.next = self.ops.val().compare;
+        self.on_fail.op.next = self.ops.val().fail;
+        self.on_depth_fail.op.next = self.ops.val().depth_fail;
+        self.on_pass.op.next = self.ops.val().pass;
         self.reference.d.next = self.compare.val().reference;
         if self.compare.val().own_reference {
             self.reference.d.next = self.own_reference.late.val();
@@ -112,33 +140,38 @@ impl<const ADDRESS: usize> Logic for Lane<ADDRESS> {
         if self.depths.overtaken.val() {
             self.in_bounds.next = self.against_previous.in_bounds.val();
             self.depth_passes.next = self.against_previous.passes.val();
+            self.answered.d.next.value = self.previous_byte.value.val();
         } else {
             self.in_bounds.next = self.against_stored.in_bounds.val();
             self.depth_passes.next = self.against_stored.passes.val();
+            self.answered.d.next.value = self.stored_byte.value.val();
         }
         self.alive.next = self.covered.late.val() && self.in_bounds.val();
         self.stencil.stored.next = self.stencils.at_decide.val();
-        self.stencil.reference.next = self.reference.q.val();
-        self.stencil.compare_mask.next = self.decide.val().compare_mask;
-        self.stencil.write_mask.next = self.decide.val().write_mask;
-        self.stencil.ops.next = self.decide.val().ops;
-        self.stencil.depth_passes.next = self.depth_passes.val();
+        self.stencil.fragment.next = self.reference.q.val();
+        self.stencil.compare_mask.next = self.settings.q.val().compare_mask;
+        self.stencil.write_mask.next = self.settings.q.val().write_mask;
+        self.stencil.op.next = self.stencil_compare.q.val();
+        self.stencil.on_fail.next = self.on_fail.action.val();
+        self.stencil.on_pass.next = self.on_depth_fail.action.val();
+        if self.depth_passes.val() {
+            self.stencil.on_pass.next = self.on_pass.action.val();
+        }
         self.passes.next = self.alive.val() && self.stencil.passes.val() && self.depth_passes.val();
 
         self.stencils.store.next = self.alive.val();
         self.stencils.new_value.next = self.stencil.result.val();
-        self.depths.store.next = self.passes.val() && self.decide.val().depth_write;
+        self.depths.store.next = self.passes.val() && self.settings.q.val().depth_write;
         self.depths.new_value.next = self.deciding_depth.q.val();
 
-        self.select.depth.next = self.depths.at_decide.val();
-        self.select.stencil.next = self.stencils.at_decide.val();
-        self.select.plane.next = self.decide.val().plane;
-        self.answered.d.next.value = self.select.value.val();
-        self.answered.d.next.passed = self.decide.val().is_test && self.passes.val();
+        if self.settings.q.val().reads_stencil {
+            self.answered.d.next.value = self.stencils.at_decide.val();
+        }
+        self.answered.d.next.passed = self.settings.q.val().is_test && self.passes.val();
         self.answer.next = self.answered.q.val();
 
         // Only a test can fail: any other job has every comparison set to pass.
-        self.counted.d.next.tested = self.decide.val().is_test && self.covered.late.val();
+        self.counted.d.next.tested = self.settings.q.val().is_test && self.covered.late.val();
         self.counted.d.next.failed_bounds = self.covered.late.val() && !self.in_bounds.val();
         self.counted.d.next.failed_stencil = self.alive.val() && !self.stencil.passes.val();
         self.counted.d.next.failed_depth =

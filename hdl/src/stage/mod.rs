@@ -15,22 +15,24 @@ mod control;
 mod depth_key;
 mod depth_test;
 mod lane;
+mod pipeline;
 mod stencil;
+mod stencil_action;
 mod tile_memory;
 
 pub use banks::{Banks, Face};
-pub use depth_key::DepthKeyEncoder;
+pub use depth_key::{DepthKeyEncoder, DepthWidth};
 pub use depth_test::DepthTest;
+pub use pipeline::{PIPELINE_LATENCY, Pipeline};
 pub use stencil::StencilTest;
+pub use stencil_action::{Action, ActionDecoder};
 
-use crate::parts::{Count, FifoControl, Ram};
+use crate::parts::{FifoControl, Ram};
 use crate::prelude::*;
 use crate::types::BankWrite;
-use control::Control;
-use lane::Lane;
 
 /// Clocks from the one that takes a job to the first that can take its answer.
-pub const LATENCY: usize = 7;
+pub const LATENCY: usize = PIPELINE_LATENCY + 2;
 
 choice! {
     /// What a job does.
@@ -108,7 +110,7 @@ bundle! {
     }
 }
 
-/// `LANES` lanes, each with `2^ADDRESS` samples of the tile.
+/// The [`Pipeline`] between two streams.
 #[derive(SmartDefault, LogicBlock)]
 pub struct FragmentStage<const LANES: usize, const ADDRESS: usize> {
     pub clock: Input<Clock>,
@@ -126,77 +128,49 @@ pub struct FragmentStage<const LANES: usize, const ADDRESS: usize> {
     pub answers: [Output<Answer>; LANES],
     pub tally: Output<Tally>,
     pub banks: banks::Window,
-    control: Control<ADDRESS>,
-    #[default(each())]
-    lanes: [Lane<ADDRESS>; LANES],
-    queue: FifoControl,
+    pipeline: Pipeline<LANES, ADDRESS>,
+    queue: FifoControl<4, 0>,
     queued_tags: Ram<Bits<16>, 4>,
     #[default(each())]
     queued_answers: [Ram<Answer, 4>; LANES],
-    tested: Count<LANES>,
-    passed: Count<LANES>,
-    failed_bounds: Count<LANES>,
-    failed_stencil: Count<LANES>,
-    failed_depth: Count<LANES>,
     taken: Wire<Bit>,
 }
 
 impl<const LANES: usize, const ADDRESS: usize> Logic for FragmentStage<LANES, ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, control, queue, queued_tags);
-        clock!(self, clock, tested, passed, failed_bounds, failed_stencil, failed_depth);
-        self.control.reset.next = self.reset.val();
+        clock!(self, clock, pipeline, queue, queued_tags);
+        self.pipeline.reset.next = self.reset.val();
         self.queue.reset.next = self.reset.val();
-        banks::Window::link(&mut self.banks, &mut self.control.window);
+        banks::Window::link(&mut self.banks, &mut self.pipeline.banks);
+        self.tally.next = self.pipeline.tally.val();
 
         self.jobs.ready.next = self.queue.has_room.val();
         self.taken.next = self.jobs.valid.val() && self.queue.has_room.val();
         self.queue.reserve.next = self.taken.val();
-        self.control.taken.next = self.taken.val();
-        self.control.job.next = self.jobs.data.val();
-        self.control.write.next = self.write.val();
+        self.pipeline.has_job.next = self.taken.val();
+        self.pipeline.job.next = self.jobs.data.val();
+        self.pipeline.write.next = self.write.val();
 
         for lane in 0..LANES {
-            self.lanes[lane].clock.next = self.clock.val();
-            self.lanes[lane].sample.next = self.samples[lane].val();
-            self.lanes[lane].read_address.next = self.control.read_address.val();
-            self.lanes[lane].write_address.next = self.control.write_address.val();
-            self.lanes[lane].hazards.next = self.control.hazards.val();
-            self.lanes[lane].width.next = self.control.width.val();
-            self.lanes[lane].bounds.next = self.control.bounds.val();
-            self.lanes[lane].compare.next = self.control.compare.val();
-            self.lanes[lane].decide.next = self.control.decide.val();
-
-            self.tested.flags[lane].next = self.lanes[lane].tested.val();
-            self.passed.flags[lane].next = self.lanes[lane].passed.val();
-            self.failed_bounds.flags[lane].next = self.lanes[lane].failed_bounds.val();
-            self.failed_stencil.flags[lane].next = self.lanes[lane].failed_stencil.val();
-            self.failed_depth.flags[lane].next = self.lanes[lane].failed_depth.val();
-
+            self.pipeline.samples[lane].next = self.samples[lane].val();
             self.queued_answers[lane].clock.next = self.clock.val();
-            self.queued_answers[lane].write.next = self.control.done.val();
+            self.queued_answers[lane].write.next = self.pipeline.done.val();
             self.queued_answers[lane].write_address.next = self.queue.write_address.val();
-            self.queued_answers[lane].write_data.next = self.lanes[lane].answer.val();
+            self.queued_answers[lane].write_data.next = self.pipeline.answers[lane].val();
             self.queued_answers[lane].read.next = self.queue.read.val();
             self.queued_answers[lane].read_address.next = self.queue.read_address.val();
             self.answers[lane].next = self.queued_answers[lane].read_data.val();
         }
 
-        self.queue.write.next = self.control.done.val();
+        self.queue.write.next = self.pipeline.done.val();
         self.queue.ready.next = self.tags.ready.val();
-        self.queued_tags.write.next = self.control.done.val();
+        self.queued_tags.write.next = self.pipeline.done.val();
         self.queued_tags.write_address.next = self.queue.write_address.val();
-        self.queued_tags.write_data.next = self.control.tag.val();
+        self.queued_tags.write_data.next = self.pipeline.tag.val();
         self.queued_tags.read.next = self.queue.read.val();
         self.queued_tags.read_address.next = self.queue.read_address.val();
         self.tags.valid.next = self.queue.valid.val();
         self.tags.data.next = self.queued_tags.read_data.val();
-
-        self.tally.next.tested = self.tested.count.val();
-        self.tally.next.passed = self.passed.count.val();
-        self.tally.next.failed_bounds = self.failed_bounds.count.val();
-        self.tally.next.failed_stencil = self.failed_stencil.count.val();
-        self.tally.next.failed_depth = self.failed_depth.count.val();
     }
 }

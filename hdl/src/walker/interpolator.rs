@@ -1,5 +1,5 @@
-//! Evaluates a depth plane at the 16 samples of a block. The depths appear after six clocks on which
-//! `advance` was set. It keeps no state between blocks, so each can have another plane.
+//! Evaluates a depth plane at the 16 samples of a block. The depths appear six clocks later.
+//! It keeps no state between blocks, so each can have another plane.
 
 use frisket_regs::{BLOCK_SAMPLES, DEPTH_FRACTION_BITS};
 
@@ -15,7 +15,6 @@ const _: () = assert!(DEPTH_FRACTION_BITS == 16, "the kernel below drops 16 bits
 #[derive(Default, LogicBlock)]
 struct Ramp {
     pub clock: Input<Clock>,
-    pub advance: Input<Bit>,
     pub slope: Input<Fixed>,
     pub blocks: Input<Bits<5>>,
     pub rise: Output<Fixed>,
@@ -31,16 +30,14 @@ impl Logic for Ramp {
     fn update(&mut self) {
         dff_setup!(self, clock, low, middle, high, sum);
         self.factor.next = bit_cast::<16, 5>(self.blocks.val());
-        if self.advance.val() {
-            self.low.d.next = self.slope.val().get_bits::<16>(0) * self.factor.val();
-            self.middle.d.next = self.slope.val().get_bits::<16>(16) * self.factor.val();
-            self.high.d.next = bit_cast::<16, 8>(self.slope.val().get_bits::<8>(32)) * self.factor.val();
-            // A block is four samples wide. The low and the high product do not overlap.
-            self.sum.d.next = (((bit_cast::<40, 32>(self.high.q.val()) << 32)
-                | bit_cast::<40, 32>(self.low.q.val()))
-                + (bit_cast::<40, 32>(self.middle.q.val()) << 16))
-                << 2;
-        }
+        self.low.d.next = self.slope.val().get_bits::<16>(0) * self.factor.val();
+        self.middle.d.next = self.slope.val().get_bits::<16>(16) * self.factor.val();
+        self.high.d.next = bit_cast::<16, 8>(self.slope.val().get_bits::<8>(32)) * self.factor.val();
+        // A block is four samples wide. The low and the high product do not overlap.
+        self.sum.d.next = (((bit_cast::<40, 32>(self.high.q.val()) << 32)
+            | bit_cast::<40, 32>(self.low.q.val()))
+            + (bit_cast::<40, 32>(self.middle.q.val()) << 16))
+            << 2;
         self.rise.next = self.sum.q.val();
     }
 }
@@ -49,7 +46,6 @@ impl Logic for Ramp {
 #[derive(Default, LogicBlock)]
 struct Slope<const STAGES: usize> {
     pub clock: Input<Clock>,
-    pub advance: Input<Bit>,
     pub early: Input<Fixed>,
     pub once: Output<Fixed>,
     pub thrice: Output<Fixed>,
@@ -63,12 +59,9 @@ impl<const STAGES: usize> Logic for Slope<STAGES> {
     fn update(&mut self) {
         clock!(self, clock, delay);
         dff_setup!(self, clock, single, triple);
-        self.delay.advance.next = self.advance.val();
         self.delay.early.next = self.early.val();
-        if self.advance.val() {
-            self.single.d.next = self.delay.late.val();
-            self.triple.d.next = self.delay.late.val() + (self.delay.late.val() << 1);
-        }
+        self.single.d.next = self.delay.late.val();
+        self.triple.d.next = self.delay.late.val() + (self.delay.late.val() << 1);
         self.once.next = self.single.q.val();
         self.thrice.next = self.triple.q.val();
     }
@@ -78,7 +71,6 @@ impl<const STAGES: usize> Logic for Slope<STAGES> {
 #[derive(Default, LogicBlock)]
 struct Spread {
     pub clock: Input<Clock>,
-    pub advance: Input<Bit>,
     pub first: Input<Fixed>,
     pub once: Input<Fixed>,
     pub thrice: Input<Fixed>,
@@ -94,18 +86,15 @@ impl Logic for Spread {
     fn update(&mut self) {
         for index in 0..4 {
             self.sums[index].clock.next = self.clock.val();
-            self.sums[index].d.next = self.sums[index].q.val();
         }
         self.value0.next = self.sums[0].q.val();
         self.value1.next = self.sums[1].q.val();
         self.value2.next = self.sums[2].q.val();
         self.value3.next = self.sums[3].q.val();
-        if self.advance.val() {
-            self.sums[0].d.next = self.first.val();
-            self.sums[1].d.next = self.first.val() + self.once.val();
-            self.sums[2].d.next = self.first.val() + (self.once.val() << 1);
-            self.sums[3].d.next = self.first.val() + self.thrice.val();
-        }
+        self.sums[0].d.next = self.first.val();
+        self.sums[1].d.next = self.first.val() + self.once.val();
+        self.sums[2].d.next = self.first.val() + (self.once.val() << 1);
+        self.sums[3].d.next = self.first.val() + self.thrice.val();
     }
 }
 
@@ -113,7 +102,6 @@ impl Logic for Spread {
 #[derive(Default, LogicBlock)]
 pub struct Interpolator {
     pub clock: Input<Clock>,
-    pub advance: Input<Bit>,
     pub plane: Input<DepthPlane>,
     /// Counted in blocks.
     pub column: Input<Bits<5>>,
@@ -142,29 +130,21 @@ impl Logic for Interpolator {
         dff_setup!(self, clock, offset, corner);
 
         // Clocks 1 to 4: the block's first sample.
-        self.across.advance.next = self.advance.val();
         self.across.slope.next = self.plane.val().slope_x;
         self.across.blocks.next = self.column.val();
-        self.down.advance.next = self.advance.val();
         self.down.slope.next = self.plane.val().slope_y;
         self.down.blocks.next = self.row.val();
-        self.origin.advance.next = self.advance.val();
         self.origin.early.next = self.plane.val().origin;
-        if self.advance.val() {
-            self.offset.d.next = self.across.rise.val() + self.down.rise.val();
-            self.corner.d.next = self.offset.q.val() + self.origin.late.val();
-        }
+        self.offset.d.next = self.across.rise.val() + self.down.rise.val();
+        self.corner.d.next = self.offset.q.val() + self.origin.late.val();
 
         // Clock 5: its first column.
-        self.slope_y.advance.next = self.advance.val();
         self.slope_y.early.next = self.plane.val().slope_y;
-        self.first_column.advance.next = self.advance.val();
         self.first_column.first.next = self.corner.q.val();
         self.first_column.once.next = self.slope_y.once.val();
         self.first_column.thrice.next = self.slope_y.thrice.val();
 
         // Clock 6: its rows.
-        self.slope_x.advance.next = self.advance.val();
         self.slope_x.early.next = self.plane.val().slope_x;
         self.rows[0].first.next = self.first_column.value0.val();
         self.rows[1].first.next = self.first_column.value1.val();
@@ -172,7 +152,6 @@ impl Logic for Interpolator {
         self.rows[3].first.next = self.first_column.value3.val();
         for y in 0..4 {
             self.rows[y].clock.next = self.clock.val();
-            self.rows[y].advance.next = self.advance.val();
             self.rows[y].once.next = self.slope_x.once.val();
             self.rows[y].thrice.next = self.slope_x.thrice.val();
             self.values[4 * y].next = self.rows[y].value0.val();
@@ -181,7 +160,6 @@ impl Logic for Interpolator {
             self.values[4 * y + 3].next = self.rows[y].value3.val();
         }
 
-        self.high_bytes.advance.next = self.advance.val();
         self.high_bytes.early.next = self.plane.val().high_byte;
         self.high_byte.next = self.high_bytes.late.val();
         for sample in 0..BLOCK_SAMPLES {

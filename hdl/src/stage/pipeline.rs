@@ -1,0 +1,78 @@
+//! The lanes and their control, with no handshake: it takes a job on any clock, and the answer appears
+//! [`PIPELINE_LATENCY`] clocks later, for one clock. Hold `reset` for 8 clocks.
+
+use super::banks::Window;
+use super::control::Control;
+use super::lane::Lane;
+use super::{Answer, Job, Sample, Tally};
+use crate::parts::Count;
+use crate::prelude::*;
+use crate::types::BankWrite;
+
+/// Clocks from a job to its answer.
+pub const PIPELINE_LATENCY: usize = 5;
+
+/// `LANES` lanes, each with `2^ADDRESS` samples of the tile.
+#[derive(SmartDefault, LogicBlock)]
+pub struct Pipeline<const LANES: usize, const ADDRESS: usize> {
+    pub clock: Input<Clock>,
+    pub reset: Input<Bit>,
+    pub has_job: Input<Bit>,
+    pub job: Input<Job>,
+    #[default(each())]
+    pub samples: [Input<Sample>; LANES],
+    pub write: Input<BankWrite>,
+    pub done: Output<Bit>,
+    pub tag: Output<Bits<16>>,
+    #[default(each())]
+    pub answers: [Output<Answer>; LANES],
+    pub tally: Output<Tally>,
+    pub banks: Window,
+    control: Control<ADDRESS>,
+    #[default(each())]
+    lanes: [Lane<ADDRESS>; LANES],
+    tested: Count<LANES>,
+    passed: Count<LANES>,
+    failed_bounds: Count<LANES>,
+    failed_stencil: Count<LANES>,
+    failed_depth: Count<LANES>,
+}
+
+impl<const LANES: usize, const ADDRESS: usize> Logic for Pipeline<LANES, ADDRESS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, control, tested, passed, failed_bounds, failed_stencil, failed_depth);
+        self.control.reset.next = self.reset.val();
+        Window::link(&mut self.banks, &mut self.control.window);
+        self.control.taken.next = self.has_job.val();
+        self.control.job.next = self.job.val();
+        self.control.write.next = self.write.val();
+        self.done.next = self.control.done.val();
+        self.tag.next = self.control.tag.val();
+
+        for lane in 0..LANES {
+            self.lanes[lane].clock.next = self.clock.val();
+            self.lanes[lane].sample.next = self.samples[lane].val();
+            self.lanes[lane].read_address.next = self.control.read_address.val();
+            self.lanes[lane].write_address.next = self.control.write_address.val();
+            self.lanes[lane].hazards.next = self.control.hazards.val();
+            self.lanes[lane].width.next = self.control.width.val();
+            self.lanes[lane].bounds.next = self.control.bounds.val();
+            self.lanes[lane].compare.next = self.control.compare.val();
+            self.lanes[lane].decide.next = self.control.decide.val();
+            self.answers[lane].next = self.lanes[lane].answer.val();
+
+            self.tested.flags[lane].next = self.lanes[lane].tested.val();
+            self.passed.flags[lane].next = self.lanes[lane].passed.val();
+            self.failed_bounds.flags[lane].next = self.lanes[lane].failed_bounds.val();
+            self.failed_stencil.flags[lane].next = self.lanes[lane].failed_stencil.val();
+            self.failed_depth.flags[lane].next = self.lanes[lane].failed_depth.val();
+        }
+
+        self.tally.next.tested = self.tested.count.val();
+        self.tally.next.passed = self.passed.count.val();
+        self.tally.next.failed_bounds = self.failed_bounds.count.val();
+        self.tally.next.failed_stencil = self.failed_stencil.count.val();
+        self.tally.next.failed_depth = self.failed_depth.count.val();
+    }
+}
