@@ -14,6 +14,8 @@ use crate::{Error, PciAddress, Result};
 pub enum DeviceName {
     /// `sim`, or `sim:LANES`: the RTL under Verilator, in this process.
     Sim(Lanes),
+    /// `serial:PATH`: a board behind that serial port.
+    Serial(PathBuf),
     /// `vfio:PCI-ADDRESS`: a card that is bound to vfio-pci.
     Vfio(PciAddress),
 }
@@ -35,6 +37,9 @@ impl FromStr for DeviceName {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
+        if let Some(path) = name.strip_prefix("serial:").filter(|path| !path.is_empty()) {
+            return Ok(Self::Serial(path.into()));
+        }
         if let Some(address) = name.strip_prefix("vfio:") {
             return address.parse().map(Self::Vfio);
         }
@@ -45,7 +50,7 @@ impl FromStr for DeviceName {
             _ => Err(Error::BadSetting {
                 setting: "device",
                 value: name.to_owned(),
-                choices: "sim, or sim:4 or sim:1 for fewer lanes, or vfio:PCI-ADDRESS",
+                choices: "sim (sim:4 or sim:1 for fewer lanes), serial:PATH or vfio:PCI-ADDRESS",
             }),
         }
     }
@@ -56,6 +61,7 @@ impl fmt::Display for DeviceName {
         match self {
             Self::Sim(Lanes::Sixteen) => write!(formatter, "sim"),
             Self::Sim(lanes) => write!(formatter, "sim:{}", *lanes as u32),
+            Self::Serial(path) => write!(formatter, "serial:{}", path.display()),
             Self::Vfio(address) => write!(formatter, "vfio:{address}"),
         }
     }
@@ -140,7 +146,7 @@ mod tests {
 
     #[test]
     fn device_names_print_as_they_parse() {
-        for name in ["sim", "sim:4", "sim:1", "vfio:0000:01:00.0"] {
+        for name in ["sim", "sim:4", "sim:1", "serial:/dev/ttyUSB0", "vfio:0000:01:00.0"] {
             assert_eq!(name.parse::<DeviceName>().unwrap().to_string(), name);
         }
     }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use frisket_regs::{Access, Beat, Counter, IDENTITY, Register, VERSION};
 
 use crate::batch::fence;
-use crate::link::{self, Link};
+use crate::link::{self, Link, Traffic};
 use crate::{Batch, Config, Error, Replies, Report, Result, Writes};
 
 /// What a unit's registers say of it.
@@ -32,7 +32,7 @@ pub struct Device {
     /// Each counter, when the last report was taken.
     reported: Vec<u64>,
     /// The link's traffic since then.
-    traffic: Report,
+    traffic: Traffic,
 }
 
 impl Device {
@@ -54,7 +54,8 @@ impl Device {
         }
         let info =
             Info { identity, version, lanes: read(Register::Lanes)?, tile_size: read(Register::TileSize)? };
-        let mut device = Self { link, writes, info, inbox, reported: Vec::new(), traffic: Report::default() };
+        let mut device =
+            Self { link, writes, info, inbox, reported: Vec::new(), traffic: Traffic::default() };
         device.reset()?;
         Ok(device)
     }
@@ -82,7 +83,7 @@ impl Device {
         Replies::read(batch.expected(), batch.tile(), || {
             loop {
                 if let Some(beat) = self.inbox.pop_front() {
-                    self.traffic.bytes_from_unit += size_of::<Beat>() as u64;
+                    self.traffic.from_unit += size_of::<Beat>() as u64;
                     return Ok(beat);
                 }
                 self.link.receive(&mut self.inbox)?;
@@ -103,7 +104,7 @@ impl Device {
         if register.access() == Access::Read {
             return Err(Error::Refused(register));
         }
-        self.traffic.bytes_to_unit += size_of_val(&value) as u64;
+        self.traffic.to_unit += size_of_val(&value) as u64;
         self.link.write(register, value, &mut self.inbox)?;
         if register == Register::Reset {
             self.inbox.clear();
@@ -119,39 +120,49 @@ impl Device {
 
     /// Reads all 48 bits of a counter.
     pub fn counter(&mut self, counter: Counter) -> Result<u64> {
-        let low = self.read(Register::Counter(counter))?;
-        Ok(u64::from(self.read(Register::CounterHigh)?) << u32::BITS | u64::from(low))
+        Ok(self.counters(&[counter])?[0])
     }
 
     /// The figures since the last call, or the last reset.
     pub fn take_report(&mut self) -> Result<Report> {
-        let traffic = std::mem::take(&mut self.traffic);
+        let now = self.counters(Counter::ALL)?;
+        let before = std::mem::replace(&mut self.reported, now.clone());
+        let growth = |counter: Counter| {
+            now[counter as usize].wrapping_sub(before[counter as usize]) % (1 << Counter::BITS)
+        };
+        let counted = std::mem::take(&mut self.traffic);
+        let traffic = self.link.take_traffic().unwrap_or(counted);
         Ok(Report {
             lanes: self.info.lanes,
-            cycles: self.growth(Counter::Clocks)?,
-            busy_cycles: self.growth(Counter::BusyClocks)?,
-            test_cycles: self.growth(Counter::TestClocks)?,
-            tile_cycles: self.growth(Counter::TileClocks)?,
-            stall_cycles: self.growth(Counter::Stalls)?,
-            samples_tested: self.growth(Counter::SamplesTested)?,
-            samples_passed: self.growth(Counter::SamplesPassed)?,
-            samples_failed_bounds: self.growth(Counter::FailedBounds)?,
-            samples_failed_stencil: self.growth(Counter::FailedStencil)?,
-            samples_failed_depth: self.growth(Counter::FailedDepth)?,
-            register_writes: self.growth(Counter::RegisterWrites)?,
+            cycles: growth(Counter::Clocks),
+            busy_cycles: growth(Counter::BusyClocks),
+            test_cycles: growth(Counter::TestClocks),
+            tile_cycles: growth(Counter::TileClocks),
+            stall_cycles: growth(Counter::Stalls),
+            samples_tested: growth(Counter::SamplesTested),
+            samples_passed: growth(Counter::SamplesPassed),
+            samples_failed_bounds: growth(Counter::FailedBounds),
+            samples_failed_stencil: growth(Counter::FailedStencil),
+            samples_failed_depth: growth(Counter::FailedDepth),
+            register_writes: growth(Counter::RegisterWrites),
+            bytes_to_unit: traffic.to_unit,
+            bytes_from_unit: traffic.from_unit,
             simulator_seconds: self.link.take_simulator_time().as_secs_f64(),
-            ..traffic
+            ..Report::default()
         })
     }
 
-    fn growth(&mut self, counter: Counter) -> Result<u64> {
-        let now = self.counter(counter)?;
-        let before = std::mem::replace(&mut self.reported[counter as usize], now);
-        Ok(now.wrapping_sub(before) % (1 << Counter::BITS))
+    fn counters(&mut self, counters: &[Counter]) -> Result<Vec<u64>> {
+        let halves: Vec<_> = counters
+            .iter()
+            .flat_map(|&counter| [Register::Counter(counter), Register::CounterHigh])
+            .collect();
+        let values = self.link.read_all(&halves, &mut self.inbox)?;
+        Ok(values.chunks(2).map(|halves| u64::from(halves[1]) << u32::BITS | u64::from(halves[0])).collect())
     }
 
     fn send(&mut self, beats: &[Beat]) -> Result<()> {
-        self.traffic.bytes_to_unit += size_of_val(beats) as u64;
+        self.traffic.to_unit += size_of_val(beats) as u64;
         self.link.send(beats, &mut self.inbox)
     }
 }

@@ -34,6 +34,14 @@ pub enum Error {
         /// What the system said.
         cause: io::Error,
     },
+    /// A serial port, or the board behind it, failed.
+    #[error("serial:{}: {fault}", path.display())]
+    Serial {
+        /// The port.
+        path: PathBuf,
+        /// What went wrong.
+        fault: crate::SerialFault,
+    },
     /// The device's `IDENTITY` register is not Frisket's.
     #[error("the device is not a Frisket unit (its identity reads {0:#010x}): check the device's name")]
     NotFrisket(u32),

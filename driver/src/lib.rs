@@ -34,6 +34,7 @@ mod raster;
 mod rect;
 mod replies;
 mod report;
+mod self_test;
 mod state;
 
 pub use batch::{Batch, Block, Face, Reply};
@@ -44,10 +45,11 @@ pub use frisket_regs::{
     Aspects, BLOCK_SAMPLES, BLOCK_SIZE, CompareOp, Counter, DepthRegister, Faces, Format, Register,
     StencilOp, StencilRegister, TILE_SIZE,
 };
-pub use link::{CardProblem, PciAddress, ShellFault};
+pub use link::{CardProblem, PciAddress, SerialFault, ShellFault};
 pub use planes::Sample;
 pub use raster::{Coverage, GUARD_BAND, SUBPIXEL_BITS, Triangle, Vertex};
 pub use rect::Rect;
 pub use replies::{CountTicket, MaskTicket, Replies, StoreTicket};
 pub use report::Report;
+pub use self_test::{SelfTest, self_test};
 pub use state::{FaceState, State};

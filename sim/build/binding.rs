@@ -65,7 +65,13 @@ struct Inputs {{
 struct Outputs {{
 {}}};
 struct Context : VerilatedContext {{
-    Context() {{ threads(1); }}
+    // Each model starts with other random bits in all its flip-flops and RAM.
+    Context() {{
+        static unsigned made;
+        threads(1);
+        randReset(2);
+        randSeed(++made * 0x9E3779B1u >> 1);
+    }}
 }};
 struct Model {{
     Context context;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
+use frisket_hdl::board::BoardLogic16;
 use frisket_hdl::{AxiShell, Core1, Core4, Core16, Design};
 
 fn main() {
@@ -19,7 +20,7 @@ fn build() -> io::Result<()> {
     let include = Path::new(verilator(&["--getenv", "VERILATOR_ROOT"])?.trim()).join("include");
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
     let mut compiler = cc::Build::new();
-    compiler.cpp(true).std("c++17").opt_level(2).debug(false).warnings(false);
+    compiler.cpp(true).std("c++17").opt_level(1).debug(false).warnings(false);
     compiler.include(&include).include(include.join("vltstd"));
     compiler.file(include.join("verilated.cpp")).file(include.join("verilated_threads.cpp"));
     // Without this the runtime wants the program to define SystemC's clock.
@@ -35,6 +36,7 @@ fn build() -> io::Result<()> {
                 Design::new(Core1::default(), "core1"),
             ],
         ),
+        ("board", vec![Design::new(BoardLogic16::default(), "board16")]),
         ("shell", vec![Design::new(AxiShell::default(), "shell16")]),
     ];
     for (module, designs) in modules {
@@ -53,8 +55,8 @@ fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
     }
     fs::create_dir(directory)?;
     let verilog = directory.join(format!("{}.v", design.name));
-    fs::write(&verilog, &design.verilog)?;
-    let flags = "--cc -O3 --inline-mult 0 --x-assign fast --x-initial fast --noassert -Wno-WIDTH -Wno-CMPCONST -Wno-CASEINCOMPLETE";
+    fs::write(&verilog, design.verilog_with_unknown_start())?;
+    let flags = "--cc -O3 --inline-mult 0 --x-assign fast --x-initial unique --noassert -Wno-WIDTH -Wno-CMPCONST -Wno-CASEINCOMPLETE";
     let mut arguments: Vec<_> = flags.split(' ').collect();
     let (directory_name, verilog_name) = (directory.to_string_lossy(), verilog.to_string_lossy());
     arguments.extend(["--top-module", &design.name, "--Mdir", &directory_name, &verilog_name]);
@@ -64,7 +66,7 @@ fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
     for entry in fs::read_dir(directory)? {
         let path = entry?.path();
         if path.extension().is_some_and(|extension| extension == "cpp") {
-            sources.push(format!("#include {path:?}\n"));
+            sources.push(format!("#include {:?}\n", path.file_name().unwrap_or_default()));
         }
     }
     sources.sort();

@@ -1,9 +1,12 @@
 //! The Frisket unit under Verilator.
 //!
 //! `cargo build` generates the Verilog and compiles it in. [`Simulator`] is the unit behind a host that never
-//! stalls, and [`core::Pins`] is the same model for a bench that drives each pin itself.
+//! stalls, and [`core::Pins`] is the same model for a bench that drives each pin itself. [`reference`](mod@reference) is a
+//! model in plain Rust, for tests.
 
 mod model;
+pub mod reference;
+pub mod serial;
 pub mod shell;
 mod simulator;
 

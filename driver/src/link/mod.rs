@@ -1,6 +1,7 @@
 //! The ways to reach a unit.
 
 mod rings;
+mod serial;
 mod sim;
 mod vfio;
 
@@ -10,8 +11,16 @@ use std::time::Duration;
 use frisket_regs::{Beat, Register};
 
 pub use self::rings::ShellFault;
+pub use self::serial::SerialFault;
 pub use self::vfio::{CardProblem, PciAddress};
 use crate::{Config, DeviceName, Result};
+
+/// Bytes on a link.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Traffic {
+    pub to_unit: u64,
+    pub from_unit: u64,
+}
 
 /// A unit's register port and its two streams.
 ///
@@ -19,6 +28,11 @@ use crate::{Config, DeviceName, Result};
 /// waits for ever.
 pub(crate) trait Link: Send {
     fn read(&mut self, register: Register, inbox: &mut VecDeque<Beat>) -> Result<u32>;
+
+    /// Reads each in turn. A link with a long round trip asks for all at once.
+    fn read_all(&mut self, registers: &[Register], inbox: &mut VecDeque<Beat>) -> Result<Vec<u32>> {
+        registers.iter().map(|&register| self.read(register, inbox)).collect()
+    }
 
     /// Takes effect after all commands that were sent before.
     fn write(&mut self, register: Register, value: u32, inbox: &mut VecDeque<Beat>) -> Result<()>;
@@ -32,11 +46,17 @@ pub(crate) trait Link: Send {
     fn take_simulator_time(&mut self) -> Duration {
         Duration::ZERO
     }
+
+    /// The bytes since the last call, if they are not simply the beats and the writes.
+    fn take_traffic(&mut self) -> Option<Traffic> {
+        None
+    }
 }
 
 pub(crate) fn open(config: &Config) -> Result<Box<dyn Link>> {
-    match config.device {
-        DeviceName::Sim(lanes) => Ok(Box::new(sim::SimLink::open(lanes, config.bus_log.as_deref())?)),
-        DeviceName::Vfio(address) => Ok(Box::new(rings::RingLink::new(vfio::Card::open(address)?)?)),
+    match &config.device {
+        DeviceName::Sim(lanes) => Ok(Box::new(sim::SimLink::open(*lanes, config.bus_log.as_deref())?)),
+        DeviceName::Serial(path) => Ok(Box::new(serial::SerialLink::open(path)?)),
+        DeviceName::Vfio(address) => Ok(Box::new(rings::RingLink::new(vfio::Card::open(*address)?)?)),
     }
 }
