@@ -1,0 +1,81 @@
+//! Verilates one model for each block that has a bench, and binds it through the `verilated` crate.
+
+mod fixtures;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use frisket_hdl::parts::Fifo;
+use frisket_hdl::stage::{Banks, FragmentStage};
+use frisket_hdl::{Design, Port};
+use rust_hdl::prelude::Bits;
+
+fn main() {
+    println!("cargo::rerun-if-changed=build");
+    let designs = [
+        Design::new(Fifo::<Bits<32>>::default(), "fifo"),
+        Design::new(Banks::default(), "banks"),
+        Design::new(fixtures::Stencil::default(), "stencil"),
+        Design::new(fixtures::Depth::default(), "depth"),
+        Design::new(fixtures::Walk::default(), "walker"),
+        Design::new(fixtures::Interpolate::default(), "interpolator"),
+        Design::new(FragmentStage::<1, 4>::default(), "stage1"),
+        Design::new(FragmentStage::<4, 4>::default(), "stage4"),
+        Design::new(FragmentStage::<16, 4>::default(), "stage16"),
+    ];
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap());
+    let include =
+        verilator::find_verilator_root().expect("Verilator is missing: run `make setup`").join("include");
+    let mut compiler = cc::Build::new();
+    compiler.cpp(true).std("c++17").opt_level(0).debug(false).warnings(false);
+    compiler.include(&include).include(include.join("vltstd"));
+
+    // The crate's copy of the runtime lacks these two.
+    let mut whole = "#include <verilated_threads.cpp>\ndouble sc_time_stamp() { return 0; }\n".to_owned();
+    let mut modules = String::new();
+    for design in &designs {
+        let directory = out.join(&design.name);
+        verilate(design, &directory);
+        modules += &bind(design, &directory);
+        compiler.include(&directory);
+        let paths = fs::read_dir(&directory).unwrap().map(|entry| entry.unwrap().path());
+        let sources = paths.filter(|path| path.extension().is_some_and(|extension| extension == "cpp"));
+        // Every model has a function of this name.
+        whole += &format!("#undef trace_init\n#define trace_init trace_init_{}\n", design.name);
+        whole.extend(sources.map(|path| format!("#include {path:?}\n")));
+    }
+    fs::write(out.join("models.rs"), modules).unwrap();
+    fs::write(out.join("models.cpp"), whole).unwrap();
+    compiler.file(out.join("models.cpp")).compile("benches");
+}
+
+fn verilate(design: &Design, directory: &Path) {
+    if directory.exists() {
+        fs::remove_dir_all(directory).unwrap();
+    }
+    fs::create_dir(directory).unwrap();
+    fs::write(directory.join("design.v"), &design.verilog).unwrap();
+    let status = Command::new("verilator")
+        .args("--cc --trace --trace-depth 1 -Wno-WIDTH -Wno-CASEINCOMPLETE --Mdir . design.v".split(' '))
+        .args(["--top-module", &design.name, "--prefix", &format!("V{}", design.name)])
+        .current_dir(directory)
+        .status();
+    assert!(status.unwrap().success(), "Verilator refused {}", design.name);
+}
+
+/// Describes the ports to the `verilator` crate's generator, and gives a module that holds its binding.
+fn bind(design: &Design, directory: &Path) -> String {
+    let name = &design.name;
+    let field = |port: &Port| {
+        let kind = if port.is_input { "input" } else { "output" };
+        format!("#[port({kind})] pub {}: [bool; {}],\n", port.name, port.width)
+    };
+    let fields: String = design.ports.iter().map(field).collect();
+    let description = directory.join("ports.rs");
+    fs::write(&description, format!("#[module({name})] pub struct Model {{\n{fields}}}")).unwrap();
+    verilator::module::ModuleGenerator::default().out_dir(directory).generate(&description);
+    // The generator has Cargo watch the description, which would otherwise always look new.
+    fs::File::open(&description).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    format!("pub mod {name} {{ include!({:?}); }}\n", directory.join("Model.rs"))
+}

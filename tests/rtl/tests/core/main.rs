@@ -1,0 +1,5 @@
+//! The whole core's Verilog, at its pins and at each lane count.
+
+mod bench;
+mod errors;
+mod streams;
