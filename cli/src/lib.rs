@@ -2,9 +2,11 @@
 
 mod demo;
 mod device;
+mod flash;
 mod info;
 mod loader;
 mod run;
+mod selftest;
 mod serve;
 
 use std::process::ExitCode;
@@ -18,6 +20,8 @@ enum Command {
     Demo(demo::Demo),
     Run(run::Run),
     Info(info::Info),
+    Selftest(selftest::Selftest),
+    Flash(flash::Flash),
     Serve(serve::Serve),
 }
 
@@ -28,6 +32,8 @@ pub fn main() -> ExitCode {
         Command::Demo(demo) => demo.execute(),
         Command::Run(run) => run.execute(),
         Command::Info(info) => info.execute(),
+        Command::Selftest(selftest) => selftest.execute(),
+        Command::Flash(flash) => flash.execute(),
         Command::Serve(serve) => serve.execute(),
     };
     result.unwrap_or_else(|error| {

@@ -1,5 +1,6 @@
 //! `frisket serve`: the RTL under Verilator, as a device for another program.
 
+mod board;
 mod pci;
 
 use std::path::PathBuf;
@@ -11,6 +12,11 @@ use anyhow::Result;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("server").required(true))]
 pub struct Serve {
+    /// Serves the board behind a pseudo-terminal, which is linked at PATH
+    #[arg(long, value_name = "PATH", group = "server")]
+    pty: Option<PathBuf>,
+    #[command(flatten)]
+    board: board::BoardOptions,
     /// Serves the AXI shell as a PCI card, on a socket for QEMU's vfio-user-pci device
     #[arg(long, value_name = "SOCKET", group = "server")]
     vfio_user: Option<PathBuf>,
@@ -20,6 +26,9 @@ pub struct Serve {
 
 impl Serve {
     pub fn execute(self) -> Result<ExitCode> {
-        pci::serve(&self.vfio_user.expect("clap asks for one server"), self.card)
+        match (self.pty, self.vfio_user) {
+            (Some(path), _) => board::serve(&path, self.board),
+            (_, socket) => pci::serve(&socket.expect("clap asks for one server"), self.card),
+        }
     }
 }

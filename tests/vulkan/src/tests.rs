@@ -3,6 +3,7 @@
 mod harness;
 mod model;
 
+mod board;
 mod cases;
 mod command;
 mod demo;
