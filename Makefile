@@ -1,0 +1,54 @@
+# `make demo` and `make test` each work alone on a fresh Debian machine that has Rust.
+
+BUILD_PACKAGES := verilator g++ libvulkan1
+TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vulkan-drivers glslang-tools \
+	spirv-tools xvfb x11-apps shellcheck
+
+BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
+YOWASP := target/yowasp
+FLOW := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH" cargo run --release -p frisket-flow --
+
+.PHONY: demo build setup test setup-test lint test-vfio docs bitstream test-netlist
+
+demo: build
+	target/release/frisket demo
+
+build: setup
+	cargo build --release
+
+setup:
+	@tools/install-packages $(BUILD_PACKAGES)
+
+test: lint
+	cargo test --release --workspace
+
+setup-test:
+	@tools/install-packages $(TEST_PACKAGES)
+	@cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 \
+		|| { echo "Installing rustfmt and clippy"; rustup component add rustfmt clippy; }
+
+lint: setup-test
+	cargo fmt --check
+	shellcheck $(wildcard tests/*/*.sh tests/*/src/*.sh) .ci/run tools/*
+	cargo clippy --release --workspace --all-targets -- -D warnings
+	cargo clippy --release --workspace --test vfio -- -D warnings
+
+test-vfio: setup
+	cargo build --release --workspace
+	cargo test --release --workspace --test vfio
+
+docs:
+	cargo run -q -p frisket-regs --example reference > docs/registers.md
+
+$(YOWASP)/installed: bitstreams/requirements.txt
+	@tools/install-packages python3-venv
+	python3 -m venv $(YOWASP)
+	$(YOWASP)/bin/pip install --quiet -r $<
+	touch $@
+
+bitstream: setup $(YOWASP)/installed
+	for board in $(BOARDS); do $(FLOW) build $$board || exit; done
+
+test-netlist: BOARDS = ulx3s-85f
+test-netlist: setup $(YOWASP)/installed
+	for board in $(BOARDS); do $(FLOW) test-netlist $$board || exit; done
