@@ -5,7 +5,10 @@ use std::sync::Arc;
 use ash::vk;
 use frisket_shader::{Shader, Stage};
 
-use crate::{ClearWords, DescriptorSet, Indices, Memory, Query, Signal, StateChange, Targets, Transfer};
+use crate::{
+    ClearWords, DescriptorSet, FeedbackBuffers, Indices, Memory, Query, Signal, StateChange, Targets,
+    Transfer,
+};
 
 /// One command of a primary or a secondary command buffer.
 #[derive(Clone, Debug)]
@@ -34,6 +37,18 @@ pub enum Command {
     EndRendering,
     Draw(Arguments<vk::DrawIndirectCommand>),
     DrawIndexed(Arguments<vk::DrawIndexedIndirectCommand>),
+    /// Draws the vertices that the bytes in `counter` hold, less those that are `skipped`.
+    DrawCaptured {
+        counter: Memory,
+        skipped: u32,
+        stride: u32,
+        instances: vk::DrawIndirectCommand,
+    },
+    /// The bindings that have `None` stay as they are.
+    BindFeedbackBuffers(Box<FeedbackBuffers>),
+    /// With the counter buffers.
+    BeginFeedback(Box<FeedbackBuffers>),
+    EndFeedback(Box<FeedbackBuffers>),
     /// One rectangle of one attachment of `vkCmdClearAttachments`.
     ClearAttachment {
         aspects: vk::ImageAspectFlags,

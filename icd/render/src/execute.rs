@@ -10,7 +10,10 @@ use frisket_shader::{Shader, Stage};
 
 use crate::rendering::{Clear, ClearValue, Draw, GraphicsShaders, Rendering, Step, VertexBuffers};
 use crate::units::Units;
-use crate::{Attachment, Bindings, ClearWords, Command, Error, GraphicsState, Indices, Monitor, Query, draw};
+use crate::{
+    Attachment, Bindings, ClearWords, Command, Error, Feedback, FeedbackBuffers, GraphicsState, Indices,
+    Monitor, Query, draw,
+};
 
 /// Timestamps count nanoseconds from here.
 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -25,6 +28,9 @@ struct Bound {
     vertex_buffers: Arc<VertexBuffers>,
     indices: Option<Indices>,
     query: Option<Arc<Query>>,
+    feedback_buffers: FeedbackBuffers,
+    feedback: Option<Arc<Feedback>>,
+    feedback_query: Option<Arc<Query>>,
     compute_shader: Option<Arc<Shader>>,
     compute: Bindings,
     /// Conditional rendering is active, and its condition is false.
@@ -76,6 +82,7 @@ impl<'a> Executor<'a> {
             Command::EndCondition => bound.skips = false,
             Command::Draw(_)
             | Command::DrawIndexed(_)
+            | Command::DrawCaptured { .. }
             | Command::ClearAttachment { .. }
             | Command::Dispatch { .. }
                 if bound.skips => {}
@@ -87,6 +94,23 @@ impl<'a> Executor<'a> {
             Command::DrawIndexed(arguments) => {
                 let draws = arguments.resolve(indexed_draw_from_words);
                 (0..).zip(draws).try_for_each(|(index, it)| self.draw_indexed(index, it))?;
+            }
+            Command::DrawCaptured { counter, skipped, stride, instances } => {
+                let vertices =
+                    counter.read::<u32>(0).saturating_sub(*skipped).checked_div(*stride).unwrap_or(0);
+                self.draw(0, instances.vertex_count(vertices), None)?;
+            }
+            Command::BindFeedbackBuffers(buffers) => {
+                let changes =
+                    bound.feedback_buffers.iter_mut().zip(buffers.iter()).filter(|(_, new)| new.is_some());
+                changes.for_each(|(old, new)| old.clone_from(new));
+            }
+            Command::BeginFeedback(counters) => {
+                bound.feedback = Some(Arc::new(Feedback::begin(bound.feedback_buffers.clone(), counters)));
+            }
+            Command::EndFeedback(counters) => {
+                self.flush()?;
+                self.bound.feedback.take().inspect(|feedback| feedback.end(counters));
             }
             Command::ClearAttachment { aspects, color_attachment, value, rect } => {
                 self.clear(*aspects, *color_attachment as usize, *value, rect)?;
@@ -107,9 +131,9 @@ impl<'a> Executor<'a> {
                 self.monitor.wait(None, || event.is_set())?;
             }
             Command::ResetQuery(query) => query.reset(),
-            Command::BeginQuery(query) => bound.query = Some(query.clone()),
+            Command::BeginQuery(query) => *bound.active(query) = Some(query.clone()),
             Command::EndQuery(queries) => {
-                bound.query = None;
+                *bound.active(&queries[0]) = None;
                 self.end_queries(queries);
             }
             Command::WriteTimestamp(queries) => {
@@ -180,6 +204,8 @@ impl<'a> Executor<'a> {
             vertices: range(arguments.first_vertex, arguments.vertex_count),
             instances: range(arguments.first_instance, arguments.instance_count),
             query: bound.query.clone(),
+            feedback: bound.feedback.clone(),
+            feedback_query: bound.feedback_query.clone(),
         };
         self.rendering()?.steps.push(Step::Draw(draw));
         Ok(())
@@ -229,6 +255,11 @@ impl<'a> Executor<'a> {
 }
 
 impl Bound {
+    /// The active query of the same type as `query`.
+    fn active(&mut self, query: &Query) -> &mut Option<Arc<Query>> {
+        if query.is_for_feedback() { &mut self.feedback_query } else { &mut self.query }
+    }
+
     fn push(&mut self, stages: vk::ShaderStageFlags, offset: usize, bytes: &[u8]) {
         for (its_stages, bind_point) in [
             (vk::ShaderStageFlags::ALL_GRAPHICS, vk::PipelineBindPoint::GRAPHICS),

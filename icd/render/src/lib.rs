@@ -13,6 +13,7 @@ mod descriptor;
 mod draw;
 mod error;
 mod execute;
+mod feedback;
 mod format;
 mod image;
 #[expect(unsafe_code, reason = "the border to memory that the application shares")]
@@ -37,6 +38,8 @@ pub use bindings::{MAX_DESCRIPTOR_SETS, MAX_PUSH_CONSTANT_BYTES};
 pub use command::{Arguments, Command};
 pub use descriptor::{Descriptor, DescriptorSet, SetBinding, SetLayout};
 pub use error::Error;
+use feedback::Feedback;
+pub use feedback::FeedbackBuffers;
 pub use format::{Channel, ClearWords, Format, Numeric, Packed, Texel};
 pub use image::{Image, ImageShape, ImageView};
 pub use memory::Memory;

@@ -7,7 +7,9 @@ use ash::vk;
 use frisket_shader::Shader;
 
 use crate::state::MAX_VERTEX_BINDINGS;
-use crate::{Bindings, ClearWords, GraphicsState, ImageView, Memory, Packed, Plane, Query, Transfer};
+use crate::{
+    Bindings, ClearWords, Feedback, GraphicsState, ImageView, Memory, Packed, Plane, Query, Transfer,
+};
 
 /// What the render area of an attachment holds at the start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -218,6 +220,10 @@ pub struct Draw {
     pub index: u32,
     /// The occlusion query that is active, to which the draw adds its passing samples.
     pub query: Option<Arc<Query>>,
+    /// The transform feedback that is active.
+    pub feedback: Option<Arc<Feedback>>,
+    /// The transform feedback query that is active.
+    pub feedback_query: Option<Arc<Query>>,
 }
 
 /// The index buffer of a draw.

@@ -109,6 +109,7 @@ pub struct GraphicsState {
     pub front_face: vk::FrontFace,
     pub polygon_mode: vk::PolygonMode,
     pub line_width: f32,
+    pub rectangular_lines: bool,
     pub depth_clamp: bool,
     /// Unless it is set, depth is clipped where it is not clamped.
     pub depth_clip: Option<bool>,
@@ -146,6 +147,7 @@ pub enum StateChange {
     FrontFace(vk::FrontFace),
     PolygonMode(vk::PolygonMode),
     LineWidth(f32),
+    RectangularLines(bool),
     DepthClamp(bool),
     DepthClip(Option<bool>),
     DepthFromMinusOne(bool),
@@ -198,6 +200,7 @@ impl GraphicsState {
             Set::DepthClip(enable) => self.depth_clip = enable,
             Set::DepthFromMinusOne(enable) => self.depth_from_minus_one = enable,
             Set::PolygonMode(mode) => self.polygon_mode = mode,
+            Set::RectangularLines(enable) => self.rectangular_lines = enable,
             Set::LineWidth(width) => self.line_width = width,
             Set::DepthBiasEnable(enable) => self.depth_bias_enable = enable,
             Set::DepthBias(bias) => self.depth_bias = bias,

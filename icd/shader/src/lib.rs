@@ -18,8 +18,10 @@ mod shader;
 mod spirv;
 
 pub use error::Error;
-pub use reflection::{Input, Interpolation, Reflection};
-pub use registers::{CLIP_DISTANCES, CULL_DISTANCES, Lanes, MAX_DISTANCES, MAX_LOCATIONS, Registers};
+pub use reflection::{CAPTURE_BUFFERS, Capture, Input, Interpolation, Reflection};
+pub use registers::{
+    CLIP_DISTANCES, CULL_DISTANCES, Lanes, MAX_DISTANCES, MAX_LOCATIONS, Register, Registers,
+};
 pub use resources::{
     BufferRange, Descriptor, ImageSize, Lod, PerLane, Resources, Sample, TexelAddress, Texels,
 };

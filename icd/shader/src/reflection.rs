@@ -1,5 +1,10 @@
 //! What a compiled shader needs from the pipeline around it, and what it does to it.
 
+use crate::Register;
+
+/// The number of transform feedback buffers.
+pub const CAPTURE_BUFFERS: usize = 4;
+
 /// What a compiled shader reads, writes and does.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Reflection {
@@ -7,6 +12,10 @@ pub struct Reflection {
     pub inputs: Vec<Input>,
     /// The components of [`Registers::outputs`](crate::Registers::outputs) that it writes.
     pub outputs: Vec<usize>,
+    /// The outputs that transform feedback writes.
+    pub captures: Vec<Capture>,
+    /// The bytes of a vertex in each transform feedback buffer.
+    pub capture_strides: [usize; CAPTURE_BUFFERS],
     /// It reads `FragCoord` or `PointCoord`.
     pub reads_position: bool,
     /// It needs to know where the primitive covers each pixel.
@@ -29,6 +38,17 @@ pub struct Reflection {
     pub has_side_effects: bool,
     /// The size of a compute shader's workgroup.
     pub workgroup_size: [u32; 3],
+}
+
+/// One 32-bit output, and its place in a vertex of a transform feedback buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capture {
+    /// Where the shader leaves it.
+    pub register: Register,
+    /// Below [`CAPTURE_BUFFERS`].
+    pub buffer: usize,
+    /// In bytes.
+    pub offset: usize,
 }
 
 /// One 32-bit component that a shader reads from the stage before it.

@@ -52,7 +52,7 @@ impl Lanes {
 }
 
 /// The inputs and outputs of four invocations. The built-in variables have their SPIR-V names.
-#[derive(Clone, Copy, Debug, Zeroable)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Registers {
     /// Inputs, at four times the location plus the component.
@@ -112,4 +112,21 @@ pub struct Registers {
     pub(crate) live: Lanes,
     /// The lanes that start, helpers included.
     pub(crate) running: Lanes,
+}
+
+/// Names one value in the [`Registers`], by its offset in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Register(pub(crate) usize);
+
+impl Register {
+    /// A component of [`Registers::outputs`].
+    pub fn output(component: usize) -> Self {
+        Self(std::mem::offset_of!(Registers, outputs) + component * size_of::<Lanes>())
+    }
+
+    /// What it holds.
+    #[inline]
+    pub fn read(self, registers: &Registers) -> Lanes {
+        bytemuck::cast_slice(std::slice::from_ref(registers))[self.0 / size_of::<Lanes>()]
+    }
 }

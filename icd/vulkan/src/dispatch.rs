@@ -34,11 +34,14 @@ macro_rules! entry_points {
 }
 pub(crate) use entry_points;
 
-/// Finds a command of any level and any extension. A promoted command has one function under both its names.
+/// Finds a command of any level and any extension. A promoted command has one function for all its names.
 pub fn find_any(name: &CStr) -> vk::PFN_vkVoidFunction {
     let name = name.to_str().ok()?;
     let search = |name: &str| TOPICS.iter().copied().flatten().find(|entry| entry.name == name);
-    let entry = search(name).or_else(|| search(name.strip_suffix("KHR").or(name.strip_suffix("EXT"))?))?;
+    let entry = search(name).or_else(|| {
+        let stem = name.strip_suffix("KHR").or(name.strip_suffix("EXT"))?;
+        search(stem).or_else(|| search(&format!("{stem}KHR")))
+    })?;
     Some(entry.function)
 }
 

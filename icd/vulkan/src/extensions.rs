@@ -99,10 +99,12 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions![
     ext::depth_clip_enable,
     ext::extended_dynamic_state3 + DeviceFn,
     ext::index_type_uint8,
+    ext::line_rasterization + DeviceFn,
     ext::load_store_op_none,
     ext::post_depth_coverage,
     ext::provoking_vertex,
     ext::shader_object + DeviceFn,
     ext::shader_stencil_export,
+    ext::transform_feedback + DeviceFn,
     ext::vertex_input_dynamic_state + DeviceFn,
 ];

@@ -9,6 +9,7 @@ use ash::vk;
 use frisket_render::Memory;
 use libloading::Library;
 use x11rb::connection::Connection;
+use x11rb::errors::ReplyError;
 use x11rb::image::{BitsPerPixel, Image, ImageOrder, ScanlinePad};
 use x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, GcontextWrapper, GetGeometryReply, VisualClass};
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
@@ -112,6 +113,10 @@ impl Window {
     }
 
     fn geometry(&self) -> Result<GetGeometryReply, Failure> {
-        self.server.0.get_geometry(self.id).map_err(lost)?.reply().map_err(lost)
+        self.server.0.get_geometry(self.id).map_err(lost)?.reply().map_err(|error| match error {
+            // The window has been closed, which is no fault, and which the code alone says.
+            ReplyError::X11Error(_) => vk::Result::ERROR_SURFACE_LOST_KHR.into(),
+            other => lost(other),
+        })
     }
 }

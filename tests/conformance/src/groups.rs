@@ -64,6 +64,7 @@ const GENERAL: &[Group] = &[
     group("synchronization2", Cases::All, ""),
     group("conditional_rendering", Cases::All, ""),
     group("multiview", Cases::All, ""),
+    group("transform_feedback", Cases::All, ""),
 ];
 
 /// These fail because Frisket has no registered IDs, and reports conformance version 0.0.0.0.

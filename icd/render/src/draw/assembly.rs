@@ -35,7 +35,7 @@ impl Topology {
         }
     }
 
-    /// The vertex indices of each primitive of one instance, the provoking vertex first. A line or a point
+    /// The vertex indices of each primitive of one instance, the provoking vertex first or last. A line or a point
     /// repeats its last vertex.
     pub fn primitives(self, draw: &Draw) -> impl Iterator<Item = [u32; 3]> {
         let mut run = Run::default();
@@ -50,20 +50,19 @@ impl Topology {
             };
             let primitive = run.push(self, vertex)?;
             Some(if draw.state.last_vertex_provokes {
-                self.last_first(primitive, run.len)
+                self.newest_last(primitive, run.len)
             } else {
                 primitive
             })
         })
     }
 
-    /// Turns a primitive, which ends a run of `len` vertices, so that its newest vertex comes first.
-    fn last_first(self, [a, b, c]: [u32; 3], len: u32) -> [u32; 3] {
+    /// Turns a primitive, which ends a run of `len` vertices, so that its newest vertex comes last.
+    fn newest_last(self, [a, b, c]: [u32; 3], len: u32) -> [u32; 3] {
         match self {
-            Self::Points | Self::Lines | Self::LineStrip => [b, a, a],
-            Self::TriangleFan => [b, c, a],
-            Self::TriangleStrip if len.is_multiple_of(2) => [b, c, a],
-            Self::Triangles | Self::TriangleStrip => [c, a, b],
+            Self::TriangleFan => [c, a, b],
+            Self::TriangleStrip if len.is_multiple_of(2) => [c, a, b],
+            _ => [a, b, c],
         }
     }
 }

@@ -38,8 +38,9 @@ impl Default for Geometry {
 impl Geometry {
     pub fn draw<'a>(&mut self, plan: &'a Plan<'a>, scene: &mut Scene<'a>) -> Result<(), Error> {
         let draw = plan.draw;
-        let has_effect =
-            !matches!(plan.route, Route::Nowhere) || draw.shaders.vertex.reflection().has_side_effects;
+        let has_effect = !matches!(plan.route, Route::Nowhere)
+            || draw.feedback.is_some()
+            || draw.shaders.vertex.reflection().has_side_effects;
         if !has_effect || draw.vertices.len() < plan.topology.vertices_per_primitive() {
             return Ok(());
         }
@@ -69,6 +70,19 @@ impl Geometry {
         *place
     }
 
+    /// Gives the group's primitives to transform feedback, if that is active.
+    fn capture(&self, plan: &Plan, outputs: &[u32]) {
+        let Some(feedback) = &plan.draw.feedback else { return };
+        let words = |&place: &u16| {
+            &outputs[self.shaded[usize::from(place)].varyings as usize..][plan.captures.clone()]
+        };
+        for places in &self.primitives {
+            let vertices = places[..plan.topology.vertices_per_primitive()].iter().map(words);
+            let was_captured = feedback.capture(plan.draw.shaders.vertex.reflection(), vertices);
+            plan.draw.feedback_query.iter().for_each(|query| query.add_primitive(was_captured));
+        }
+    }
+
     fn finish_group<'a>(
         &mut self,
         plan: &'a Plan<'a>,
@@ -77,6 +91,7 @@ impl Geometry {
     ) -> Result<(), Error> {
         let mut outputs = std::mem::take(&mut scene.varyings);
         stage.shade(&mut self.invocations, &self.ids, &mut self.shaded, &mut outputs);
+        self.capture(plan, &outputs);
         if !matches!(plan.route, Route::Nowhere) {
             for places in &self.primitives {
                 let vertices = places.map(|place| self.shaded[usize::from(place)]);

@@ -31,10 +31,11 @@ pub(super) fn sort_inputs(
     varyings: &mut Vec<Varying>,
 ) {
     varyings.clear();
+    let provoking = if primitive.plan.draw.state.last_vertex_provokes { 2 } else { 0 };
     for (index, &Input { component, interpolation, centroid }) in inputs.iter().enumerate() {
         let bits = primitive.vertices.map(|vertex| vertex_outputs[vertex.varyings as usize + index]);
         if interpolation == Interpolation::Flat || bits == [bits[0]; 3] {
-            registers.inputs[component] = Lanes::splat(bits[0]);
+            registers.inputs[component] = Lanes::splat(bits[provoking]);
             continue;
         }
         let [first, second, third] = bits.map(f32::from_bits);

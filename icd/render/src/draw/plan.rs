@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ash::vk;
 use frisket_driver::{Rect, State};
-use frisket_shader::{CLIP_DISTANCES, CULL_DISTANCES};
+use frisket_shader::{CLIP_DISTANCES, CULL_DISTANCES, Register};
 
 use super::assembly::Topology;
 use super::clip::Volume;
@@ -35,11 +35,12 @@ pub(super) struct Plan<'a> {
     pub samples: usize,
     pub is_multiview: bool,
     pub volume: Volume,
-    /// The components of the vertex shader's outputs that are kept: first the fragment shader's inputs.
-    pub outputs: Vec<usize>,
+    /// The vertex shader's outputs that are kept: first the fragment shader's inputs.
+    pub outputs: Vec<Register>,
     /// Places in `outputs`.
     pub clip_distances: Range<usize>,
     pub cull_distances: Range<usize>,
+    pub captures: Range<usize>,
     /// The pixels inside the render area, the scissor and, for filled polygons, the viewport.
     pub scissor: Rect,
     /// The least and the greatest depth that a fragment can have.
@@ -61,12 +62,15 @@ impl<'a> Plan<'a> {
             if is_rasterized { Route::choose(draw, targets, &tests, samples) } else { Route::Nowhere };
 
         let inputs = route.fragment_stage().into_iter().flat_map(|stage| &stage.reflection.inputs);
-        let mut outputs: Vec<_> = inputs.map(|input| input.component).collect();
-        let mut keep = |components: Range<usize>| {
+        let mut outputs: Vec<_> = inputs.map(|input| Register::output(input.component)).collect();
+        let mut keep = |registers: &mut dyn Iterator<Item = Register>| {
             let start = outputs.len();
-            outputs
-                .extend(draw.shaders.vertex.reflection().outputs.iter().filter(|it| components.contains(it)));
+            outputs.extend(registers);
             start..outputs.len()
+        };
+        let shader = draw.shaders.vertex.reflection();
+        let written = |range: Range<usize>| {
+            shader.outputs.iter().copied().filter(move |it| range.contains(it)).map(Register::output)
         };
         Ok(Self {
             draw,
@@ -75,8 +79,9 @@ impl<'a> Plan<'a> {
             samples,
             is_multiview: targets.view_mask != 0,
             volume: Volume::new(state, is_filled),
-            clip_distances: keep(CLIP_DISTANCES..CULL_DISTANCES),
-            cull_distances: keep(CULL_DISTANCES..usize::MAX),
+            clip_distances: keep(&mut written(CLIP_DISTANCES..CULL_DISTANCES)),
+            cull_distances: keep(&mut written(CULL_DISTANCES..usize::MAX)),
+            captures: keep(&mut shader.captures.iter().map(|capture| capture.register)),
             outputs,
             scissor,
             depth_range: if state.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },

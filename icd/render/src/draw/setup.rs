@@ -101,11 +101,15 @@ impl<'a, Emit: FnMut(Primitive<'a>)> SetUp<'a, Emit> {
         self.quadrilateral(corners, face);
     }
 
-    /// Vulkan's rule for lines that are not strict: the ends run along the minor axis.
+    /// Unless a line is rectangular, its ends run along the minor axis: Vulkan's rule for lines that are not strict.
     fn line(&mut self, [start, end]: [Corner; 2], face: Face) {
-        let (span, width) =
-            ((end.pixel - start.pixel).abs(), limited(self.plan.draw.state.line_width.into()));
-        let across = if span.x >= span.y { DVec2::Y } else { DVec2::X } * (width / 2.0);
+        let (state, span) = (&self.plan.draw.state, end.pixel - start.pixel);
+        let direction = match span.abs() {
+            _ if state.rectangular_lines => span.perp().normalize_or_zero(),
+            DVec2 { x, y } if x >= y => DVec2::Y,
+            _ => DVec2::X,
+        };
+        let across = direction * (limited(state.line_width.into()) / 2.0);
         self.quadrilateral(
             [start.moved(-across), start.moved(across), end.moved(across), end.moved(-across)],
             face,

@@ -1,6 +1,6 @@
 //! Fetches vertex attributes and runs the vertex shader, four vertices at a time.
 
-use frisket_shader::{BoundShader, Invocations, Lanes};
+use frisket_shader::{BoundShader, Invocations, Lanes, Register};
 
 use super::plan::Plan;
 use crate::{Draw, Texel, VertexAttribute};
@@ -26,7 +26,7 @@ pub(super) struct ShadedVertex {
 pub(super) struct VertexStage<'a> {
     draw: &'a Draw,
     shader: BoundShader<'a>,
-    wanted: &'a [usize],
+    wanted: &'a [Register],
     /// With multiview, the view that is drawn.
     view: Option<u32>,
 }
@@ -79,7 +79,7 @@ impl<'a> VertexStage<'a> {
                     layer: self.view.unwrap_or(registers.layer.0[lane]),
                     varyings: varyings.len() as u32,
                 });
-                varyings.extend(self.wanted.iter().map(|&component| registers.outputs[component].0[lane]));
+                varyings.extend(self.wanted.iter().map(|register| register.read(registers).0[lane]));
             }
         }
     }

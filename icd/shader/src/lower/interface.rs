@@ -14,8 +14,8 @@ use crate::error::{Result, malformed, unsupported};
 use crate::ir::{Local, Place, Value};
 use crate::spirv::{Id, Kind, Shape, Target, Type};
 use crate::{
-    CLIP_DISTANCES, CULL_DISTANCES, Input, Interpolation, Lanes, MAX_DISTANCES, MAX_LOCATIONS, Registers,
-    Stage, limits,
+    CAPTURE_BUFFERS, CLIP_DISTANCES, CULL_DISTANCES, Capture, Input, Interpolation, Lanes, MAX_DISTANCES,
+    MAX_LOCATIONS, Register, Registers, Stage, limits,
 };
 
 const COMPONENTS_PER_LOCATION: usize = 4;
@@ -24,6 +24,8 @@ const COMPONENTS_PER_LOCATION: usize = 4;
 pub(super) struct Interface {
     variables: Vec<Variable>,
     by_local: HashMap<Local, usize>,
+    /// The transform feedback buffer and offset of a scalar, by its variable and its index in that.
+    captures: HashMap<(usize, usize), (usize, usize)>,
 }
 
 struct Variable {
@@ -49,6 +51,9 @@ struct Layout {
     component: usize,
     interpolation: Interpolation,
     centroid: bool,
+    capture_buffer: Option<usize>,
+    /// Each element of an array of blocks is captured to the buffer after the last one's.
+    block_index: usize,
 }
 
 impl Interface {
@@ -84,7 +89,13 @@ impl Lowering<'_> {
             return Err(unsupported("`OpDecorate` with an Index, for dual-source blending"));
         }
         let mut slots = Vec::new();
-        let layout = Layout { component: 0, interpolation: Interpolation::Perspective, centroid: false };
+        let layout = Layout {
+            component: 0,
+            interpolation: Interpolation::Perspective,
+            centroid: false,
+            capture_buffer: None,
+            block_index: 0,
+        };
         self.assign_decorated((id, None), ty, layout, &mut 0, &mut slots);
 
         let local = self.code.local(slots.len());
@@ -107,6 +118,23 @@ impl Lowering<'_> {
         let decoration = |name| module.decoration(target, name);
         layout.centroid |= decoration(Decoration::Centroid).is_some();
         self.reflection.runs_per_sample |= decoration(Decoration::Sample).is_some();
+        let buffer =
+            decoration(Decoration::XfbBuffer).map(|buffer| buffer as usize).or(layout.capture_buffer);
+        layout.capture_buffer = buffer.filter(|&buffer| buffer < CAPTURE_BUFFERS);
+        if let Some(first_buffer) = layout.capture_buffer
+            && let buffer @ ..CAPTURE_BUFFERS = first_buffer + layout.block_index
+        {
+            let strides = &mut self.reflection.capture_strides;
+            strides[buffer] =
+                decoration(Decoration::XfbStride).map_or(strides[first_buffer], |stride| stride as usize);
+            let (interface, first) = (&mut self.interface, slots.len());
+            let offsets = decoration(Decoration::Offset)
+                .into_iter()
+                .flat_map(|it| (it as usize..).step_by(size_of::<u32>()));
+            for (index, offset) in (first..first + ty.scalars).zip(offsets) {
+                interface.captures.insert((interface.variables.len(), index), (buffer, offset));
+            }
+        }
         if let Some(number) = decoration(Decoration::BuiltIn) {
             slots.extend((0..ty.scalars).map(|index| Slot::BuiltIn { number, index }));
             return;
@@ -129,7 +157,12 @@ impl Lowering<'_> {
                 }
             }
             Kind::Sequence { shape, element, count } if *shape != Shape::Vector => {
-                (0..*count).for_each(|_| self.assign(element, layout, location, slots));
+                let are_blocks = self.holds_blocks(element);
+                for index in 0..*count {
+                    let block_index =
+                        if are_blocks { layout.block_index * count + index } else { layout.block_index };
+                    self.assign(element, Layout { block_index, ..layout }, location, slots);
+                }
             }
             _ => {
                 let first = *location * COMPONENTS_PER_LOCATION + layout.component;
@@ -141,10 +174,19 @@ impl Lowering<'_> {
         }
     }
 
+    /// Whether a type is a block, or an array of them.
+    fn holds_blocks(&self, ty: &Type) -> bool {
+        match &ty.kind {
+            Kind::Struct { id, .. } => self.module.decoration((*id, None), Decoration::Block).is_some(),
+            Kind::Sequence { element, .. } => self.holds_blocks(element),
+            _ => false,
+        }
+    }
+
     pub(super) fn connect_interface(&mut self) -> Result<()> {
         let code = self.code;
         let mut inputs = Vec::new();
-        for variable in std::mem::take(&mut self.interface.variables) {
+        for (number, variable) in std::mem::take(&mut self.interface.variables).into_iter().enumerate() {
             for (index, &slot) in variable.slots.iter().enumerate() {
                 if !variable.all_used && !variable.used[index] {
                     continue;
@@ -155,6 +197,15 @@ impl Lowering<'_> {
                     inputs.push((element, register, slot));
                 } else {
                     code.store(register, code.load(element), Value::TRUE);
+                    if let (Place::Register(register), Some(&(buffer, offset))) =
+                        (register, self.interface.captures.get(&(number, index)))
+                    {
+                        self.reflection.captures.push(Capture {
+                            register: Register(register),
+                            buffer,
+                            offset,
+                        });
+                    }
                 }
             }
         }

@@ -125,6 +125,7 @@ impl Lowering<'_> {
                 }
                 ExecutionMode::OriginUpperLeft
                 | ExecutionMode::StencilRefReplacingEXT
+                | ExecutionMode::Xfb
                 | ExecutionMode::DepthReplacing
                 | ExecutionMode::DepthGreater
                 | ExecutionMode::DepthLess

@@ -96,6 +96,17 @@ fn discarded_and_helper_lanes_have_no_side_effects() {
 }
 
 #[test]
+fn each_element_of_an_array_of_blocks_is_captured_to_a_buffer_of_its_own() {
+    let glsl = "layout(location = 0, xfb_buffer = 1, xfb_stride = 12, xfb_offset = 4) out Block { float value; } blocks[2];
+        void main() { blocks[0].value = 1; blocks[1].value = 2; }";
+    for shader in shaders(Stage::Vertex, glsl) {
+        let Reflection { captures, capture_strides, .. } = shader.reflection();
+        assert_eq!(Vec::from_iter(captures.iter().map(|it| (it.buffer, it.offset))), [(1, 4), (2, 4)]);
+        assert_eq!(*capture_strides, [0, 12, 12, 0]);
+    }
+}
+
+#[test]
 fn an_input_is_interpolated_at_an_offset() {
     for shader in fragment_shaders("", "colour.r = interpolateAtOffset(at.x, vec2(0.25, -0.5));") {
         assert_eq!(run(&shader, &World::default(), 1).0.registers.outputs[0].floats()[0], 1.0);

@@ -27,7 +27,6 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkCmdSetConservativeRasterizationModeEXT = unused_state,
     vkCmdSetExtraPrimitiveOverestimationSizeEXT = unused_state,
     vkCmdSetSampleLocationsEnableEXT = unused_state,
-    vkCmdSetLineRasterizationModeEXT = unused_state,
     vkCmdSetLineStippleEnableEXT = unused_state,
     vkCmdSetViewportWScalingEnableNV = unused_state,
     vkCmdSetCoverageToColorEnableNV = unused_state,
@@ -37,6 +36,7 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkCmdSetShadingRateImageEnableNV = unused_state,
     vkCmdSetRepresentativeFragmentTestEnableNV = unused_state,
     vkCmdSetCoverageReductionModeNV = unused_state,
+    vkCmdSetLineStippleKHR,
     vkCmdSetCoverageModulationTableNV,
     vkCmdSetColorBlendAdvancedEXT = unused_states,
     vkCmdSetViewportSwizzleNV = unused_states,
@@ -145,3 +145,5 @@ extern "system" fn unused_state<State>(_: vk::CommandBuffer, _: State) {}
 extern "system" fn unused_states<State>(_: vk::CommandBuffer, _first: u32, _count: u32, _: *const State) {}
 
 extern "system" fn vkCmdSetCoverageModulationTableNV(_: vk::CommandBuffer, _count: u32, _: *const f32) {}
+
+extern "system" fn vkCmdSetLineStippleKHR(_: vk::CommandBuffer, _factor: u32, _pattern: u16) {}

@@ -17,6 +17,7 @@ mod descriptor;
 mod descriptor_update;
 mod device;
 mod draw;
+mod feedback;
 mod group;
 mod image;
 mod instance;
@@ -53,6 +54,7 @@ pub const TOPICS: &[EntryPoints] = &[
     descriptor_update::COMMANDS,
     device::COMMANDS,
     draw::COMMANDS,
+    feedback::COMMANDS,
     group::COMMANDS,
     image::COMMANDS,
     instance::COMMANDS,

@@ -1,4 +1,4 @@
-//! Occlusion and timestamp queries. Occlusion counts come from the unit, and are always precise.
+//! Occlusion, timestamp and transform feedback queries. Occlusion counts come from the unit, and are always precise.
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -20,7 +20,9 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkGetQueryPoolResults,
     vkCmdResetQueryPool,
     vkCmdBeginQuery,
+    vkCmdBeginQueryIndexedEXT,
     vkCmdEndQuery,
+    vkCmdEndQueryIndexedEXT,
     vkCmdWriteTimestamp,
     vkCmdCopyQueryPoolResults,
     vkCmdWriteTimestamp2,
@@ -50,6 +52,9 @@ unsafe extern "system" fn vkCreateQueryPool(
     create(pool, || match (*info).query_type {
         vk::QueryType::OCCLUSION | vk::QueryType::TIMESTAMP => {
             Ok(Vec::from_iter((0..(*info).query_count).map(|_| Arc::default())))
+        }
+        vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => {
+            Ok((0..(*info).query_count).map(|_| Arc::new(Query::for_feedback())).collect())
         }
         other => Err(Failure::unsupported(format_args!("the query type {other:?}"))),
     })
@@ -113,7 +118,26 @@ unsafe extern "system" fn vkCmdBeginQuery(
     });
 }
 
-/// Only one occlusion query can be active.
+/// There is only stream 0.
+unsafe extern "system" fn vkCmdBeginQueryIndexedEXT(
+    buffer: vk::CommandBuffer,
+    pool: vk::QueryPool,
+    query: u32,
+    flags: vk::QueryControlFlags,
+    _stream: u32,
+) {
+    vkCmdBeginQuery(buffer, pool, query, flags);
+}
+
+unsafe extern "system" fn vkCmdEndQueryIndexedEXT(
+    buffer: vk::CommandBuffer,
+    pool: vk::QueryPool,
+    query: u32,
+    _stream: u32,
+) {
+    vkCmdEndQuery(buffer, pool, query);
+}
+
 unsafe extern "system" fn vkCmdEndQuery(buffer: vk::CommandBuffer, pool: vk::QueryPool, query: u32) {
     record(buffer, "vkCmdEndQuery", || Ok([Command::EndQuery(for_views(pool, query, "query-00810")?)]));
 }

@@ -16,6 +16,7 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkCmdSetFrontFace,
     vkCmdSetPrimitiveTopology,
     vkCmdSetLineWidth,
+    vkCmdSetLineRasterizationModeEXT,
     vkCmdSetPolygonModeEXT,
     vkCmdSetProvokingVertexModeEXT,
     vkCmdSetPrimitiveRestartEnable,
@@ -100,6 +101,17 @@ unsafe extern "system" fn vkCmdSetProvokingVertexModeEXT(
     mode: vk::ProvokingVertexModeEXT,
 ) {
     set_state(buffer, "vkCmdSetProvokingVertexModeEXT", || Ok(provoking_vertex(mode)));
+}
+
+unsafe extern "system" fn vkCmdSetLineRasterizationModeEXT(
+    buffer: vk::CommandBuffer,
+    mode: vk::LineRasterizationModeEXT,
+) {
+    set_state(buffer, "vkCmdSetLineRasterizationModeEXT", || Ok(line_mode(mode)));
+}
+
+pub(super) fn line_mode(mode: vk::LineRasterizationModeEXT) -> StateChange {
+    StateChange::RectangularLines(mode == vk::LineRasterizationModeEXT::RECTANGULAR)
 }
 
 pub(super) fn polygon_mode(mode: vk::PolygonMode) -> Checked<StateChange> {

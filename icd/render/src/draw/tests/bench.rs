@@ -36,10 +36,14 @@ fn compile(stage: Stage, extension: &str, glsl: &str) -> Arc<Shader> {
 
 /// A vertex shader that passes the position and the colour on, and then runs `body`.
 pub fn vertex_shader(body: &str) -> Arc<Shader> {
+    vertex_shader_with("", body)
+}
+
+pub fn vertex_shader_with(declarations: &str, body: &str) -> Arc<Shader> {
     let glsl = format!(
         "#extension GL_ARB_shader_viewport_layer_array : require
         layout(location = 0) in vec4 position; layout(location = 1) in vec4 color;
-        layout(location = 0) out vec4 colors[3];
+        layout(location = 0) out vec4 colors[3]; {declarations}
         void main() {{ gl_Position = position; colors = vec4[](color, color, color); {body} }}"
     );
     compile(Stage::Vertex, "vert", &glsl)
@@ -165,6 +169,8 @@ impl Bench {
             instances: 0..1,
             index: 0,
             query: None,
+            feedback: None,
+            feedback_query: None,
         }));
         let Some(Step::Draw(draw)) = self.rendering.steps.last_mut() else { unreachable!() };
         draw

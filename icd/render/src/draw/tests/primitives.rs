@@ -1,10 +1,12 @@
 //! Assembly, clipping and set-up.
 
+use std::sync::Arc;
+
 use ash::vk::{self, PrimitiveTopology as Topology};
 
-use super::bench::{Bench, WHITE, assert_near, memory_with, vertex_shader};
+use super::bench::{Bench, WHITE, assert_near, memory_with, vertex_shader, vertex_shader_with};
 use super::{RGBA8, RGBA32F};
-use crate::{DepthBias, Indices};
+use crate::{DepthBias, Feedback, Indices, Memory};
 
 #[test]
 fn strips_and_fans_keep_their_winding_and_provoking_vertex_across_a_restart() {
@@ -157,4 +159,23 @@ fn the_corners_of_a_polygon_keep_its_face_and_their_size() {
     bench.render();
     let is_corner = |x: u32, y: u32| [(0, 0), (3, 0), (0, 3)].contains(&(x / 2, y / 2));
     assert_eq!(bench.stencils(), bench.expect(|x, y| if is_corner(x, y) { 255 } else { 0 }));
+}
+
+#[test]
+fn transform_feedback_takes_whole_primitives_in_order_while_they_fit() {
+    let mut bench = Bench::new(2, RGBA8, "");
+    bench.shaders.vertex = vertex_shader_with(
+        "layout(location = 3, xfb_buffer = 1, xfb_stride = 8, xfb_offset = 4) out int index;",
+        "index = gl_VertexIndex;",
+    );
+    (bench.state.topology, bench.state.rasterizer_discard) = (Topology::TRIANGLE_STRIP, true);
+    bench.state.last_vertex_provokes = true;
+    let (target, counter) = (memory_with(&[9; 18]), memory_with(&[8]));
+    let at_binding_1 = |memory: &Memory| [None, Some(memory.clone()), None, None];
+    let feedback = Arc::new(Feedback::begin(at_binding_1(&target), &at_binding_1(&counter)));
+    bench.draw(&[[WHITE; 2]; 5]).feedback = Some(feedback.clone());
+    bench.render();
+    feedback.end(&at_binding_1(&counter));
+    assert_eq!(target.read::<[[u32; 2]; 9]>(0), [9, 0, 1, 2, 2, 1, 3, 9, 9].map(|index| [9, index]));
+    assert_eq!(counter.read::<u32>(0), 56);
 }

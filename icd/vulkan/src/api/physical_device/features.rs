@@ -112,14 +112,14 @@ structures! {
         extended_dynamic_state3_logic_op_enable, extended_dynamic_state3_color_blend_enable,
         extended_dynamic_state3_color_blend_equation, extended_dynamic_state3_color_write_mask,
         extended_dynamic_state3_depth_clip_enable, extended_dynamic_state3_provoking_vertex_mode,
-        extended_dynamic_state3_depth_clip_negative_one_to_one,
+        extended_dynamic_state3_line_rasterization_mode, extended_dynamic_state3_depth_clip_negative_one_to_one,
         ..extended_dynamic_state3_shading_rate_image_enable
     }
     PhysicalDeviceIndexTypeUint8FeaturesEXT { index_type_uint8, }
-    PhysicalDeviceProvokingVertexFeaturesEXT {
-        provoking_vertex_last, ..transform_feedback_preserves_provoking_vertex
-    }
+    PhysicalDeviceLineRasterizationFeaturesEXT { rectangular_lines, ..stippled_smooth_lines }
+    PhysicalDeviceProvokingVertexFeaturesEXT { provoking_vertex_last, transform_feedback_preserves_provoking_vertex, }
     PhysicalDeviceShaderObjectFeaturesEXT { shader_object, }
+    PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, ..geometry_streams }
     PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state, }
 }
 

@@ -4,7 +4,7 @@
 use std::ffi::c_void;
 
 use ash::vk::{self, ResolveModeFlags as Resolve};
-use frisket_shader::SUBGROUP_SIZE;
+use frisket_shader::{CAPTURE_BUFFERS, SUBGROUP_SIZE};
 
 use super::limits::{LIMITS, MAX_BUFFER_SIZE, MAX_DESCRIPTORS, MAX_INLINE_BYTES, MAX_VIEWS, SAMPLE_COUNTS};
 use crate::abi::{fill_in_chain, fixed_string};
@@ -150,6 +150,19 @@ pub unsafe fn report(chain: *mut c_void) {
         .supported_operations(first.subgroup_supported_operations);
     fill_in_chain(chain, subgroups);
 
+    let lines = vk::PhysicalDeviceLineRasterizationPropertiesEXT::default();
+    fill_in_chain(chain, lines.line_sub_pixel_precision_bits(LIMITS.sub_pixel_precision_bits));
+    let vertex_bytes = LIMITS.max_vertex_input_binding_stride;
+    let feedback = vk::PhysicalDeviceTransformFeedbackPropertiesEXT::default()
+        .max_transform_feedback_streams(1)
+        .max_transform_feedback_buffers(CAPTURE_BUFFERS as u32)
+        .max_transform_feedback_buffer_size(MAX_BUFFER_SIZE)
+        .max_transform_feedback_stream_data_size(vertex_bytes)
+        .max_transform_feedback_buffer_data_size(vertex_bytes)
+        .max_transform_feedback_buffer_data_stride(vertex_bytes)
+        .transform_feedback_queries(true)
+        .transform_feedback_draw(true);
+    fill_in_chain(chain, feedback);
     let borders = vk::PhysicalDeviceCustomBorderColorPropertiesEXT::default();
     fill_in_chain(chain, borders.max_custom_border_color_samplers(LIMITS.max_sampler_allocation_count));
     fill_in_chain(
@@ -159,7 +172,9 @@ pub unsafe fn report(chain: *mut c_void) {
     );
     fill_in_chain(
         chain,
-        vk::PhysicalDeviceProvokingVertexPropertiesEXT::default().provoking_vertex_mode_per_pipeline(true),
+        vk::PhysicalDeviceProvokingVertexPropertiesEXT::default()
+            .provoking_vertex_mode_per_pipeline(true)
+            .transform_feedback_preserves_triangle_fan_provoking_vertex(true),
     );
     fill_in_chain(
         chain,

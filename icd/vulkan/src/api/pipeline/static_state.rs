@@ -158,6 +158,11 @@ impl Changes<'_> {
             StateChange::RasterizerDiscard(is_true(info.rasterizer_discard_enable)),
         );
         self.set(Dynamic::LINE_WIDTH, StateChange::LineWidth(info.line_width));
+        let lines = chained::<vk::PipelineRasterizationLineStateCreateInfoEXT>(info.p_next);
+        self.set(
+            Dynamic::LINE_RASTERIZATION_MODE_EXT,
+            raster::line_mode(lines.map(|it| it.line_rasterization_mode).unwrap_or_default()),
+        );
         let provoking = chained::<vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT>(info.p_next);
         let provoking = provoking.map(|it| it.provoking_vertex_mode).unwrap_or_default();
         self.set(Dynamic::PROVOKING_VERTEX_MODE_EXT, raster::provoking_vertex(provoking));
