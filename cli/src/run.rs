@@ -20,6 +20,16 @@ const CANNOT_EXECUTE: u8 = 126;
 const NOT_FOUND: u8 = 127;
 const KILLED_BY_SIGNAL: i32 = 128;
 
+/// wgpu hides a driver that is not certified, unless this is set.
+const WGPU_VARIABLE: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
+/// Zink takes a device of the type CPU only if it is asked for software.
+const ZINK_VARIABLES: [(&str, &str); 4] = [
+    ("__GLX_VENDOR_LIBRARY_NAME", "mesa"),
+    ("MESA_LOADER_DRIVER_OVERRIDE", "zink"),
+    ("GALLIUM_DRIVER", "zink"),
+    ("LIBGL_ALWAYS_SOFTWARE", "1"),
+];
+
 /// Runs a Vulkan program on the unit, and passes on its exit code
 #[derive(clap::Args)]
 pub struct Run {
@@ -32,6 +42,9 @@ pub struct Run {
     /// [default: $FRISKET_WRITES, or batched]
     #[arg(long, value_name = "HOW")]
     writes: Option<Writes>,
+    /// Makes OpenGL programs draw through Zink, Mesa's OpenGL on Vulkan
+    #[arg(long)]
+    gl: bool,
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true)]
     program: Vec<OsString>,
@@ -41,6 +54,10 @@ impl Run {
     pub fn execute(self) -> Result<ExitCode> {
         let (device, unit) = self.device.probe()?;
         let _manifest = loader::select_frisket(&device)?;
+        loader::set_variable(WGPU_VARIABLE, "1");
+        if self.gl {
+            ZINK_VARIABLES.into_iter().for_each(|(name, value)| loader::set_variable(name, value));
+        }
         if let Some(writes) = self.writes {
             loader::set_variable(Config::WRITES_VARIABLE, writes.to_string());
         }

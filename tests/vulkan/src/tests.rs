@@ -5,6 +5,8 @@ mod model;
 
 mod board;
 mod cases;
+#[cfg(feature = "clients")]
+mod clients;
 mod command;
 mod demo;
 mod endurance;

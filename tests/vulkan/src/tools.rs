@@ -1,56 +1,11 @@
 //! Khronos's own programs, unmodified, under `frisket run`.
 
 use std::collections::HashSet;
-use std::io::{BufRead, BufReader};
-use std::process::{self, Command, Stdio};
-use std::time::{Duration, Instant};
 
-use crate::harness::{Picture, ReportFile, finish, frisket, lavapipe_manifest, terminate};
+use crate::harness::{ReportFile, Screen, finish, frisket, lavapipe_manifest};
 
 /// vkcube's window, which fills the screen but for a black margin above and to the left.
 const WINDOW_PIXELS: usize = 500 * 500;
-
-/// A process that does not outlive its test.
-struct Running(process::Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        terminate(&mut self.0);
-    }
-}
-
-/// An X server of this test's own.
-struct Screen {
-    display: String,
-    _server: Running,
-}
-
-impl Screen {
-    fn start() -> Self {
-        let mut command = Command::new("Xvfb");
-        command.args(["-displayfd", "1", "-screen", "0", "600x600x24", "-nolisten", "tcp", "-noreset"]);
-        let mut server =
-            Running(command.stdout(Stdio::piped()).spawn().expect("Xvfb is missing: install xvfb"));
-        let mut number = String::new();
-        BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
-        assert!(!number.is_empty(), "Xvfb did not start");
-        Self { display: format!(":{}", number.trim()), _server: server }
-    }
-
-    fn show(&self, mut command: Command) -> Command {
-        command.env("DISPLAY", &self.display);
-        command
-    }
-
-    fn screenshot(&self) -> Picture {
-        let dump = self
-            .show(Command::new("xwd"))
-            .args(["-root", "-silent"])
-            .output()
-            .expect("xwd is missing: install x11-apps");
-        Picture::from_xwd(&dump.stdout)
-    }
-}
 
 #[test]
 fn vulkaninfo_finishes_and_sees_frisket_alone() {
@@ -88,13 +43,7 @@ fn vkcube_runs_clean_and_the_report_counts_its_samples() {
 #[test]
 fn vkcube_shows_its_textured_cube() {
     const BACKGROUND: [u8; 3] = [0x33; 3];
-    const PATIENCE: Duration = Duration::from_secs(60);
-    let screen = Screen::start();
-    let _vkcube =
-        Running(screen.show(frisket(&["run", "--", "vkcube"])).stdout(Stdio::null()).spawn().unwrap());
-    let started = Instant::now();
-    loop {
-        let picture = screen.screenshot();
+    Screen::start().watch(frisket(&["run", "--", "vkcube"]), |picture| {
         let share = |counts: fn(&[u8]) -> bool| {
             picture.colors().filter(|color| counts(color)).count() as f64 / WINDOW_PIXELS as f64
         };
@@ -103,12 +52,8 @@ fn vkcube_shows_its_textured_cube() {
         let logo = share(|color| color[2] > color[0].saturating_add(20));
         let shades = picture.colors().collect::<HashSet<_>>().len();
         if (0.6..0.8).contains(&background) && (0.03..0.2).contains(&logo) && shades > 500 {
-            return;
+            return Ok(());
         }
-        assert!(
-            started.elapsed() < PATIENCE,
-            "the screen is {background} background and {logo} logo, in {shades} shades"
-        );
-        std::thread::sleep(Duration::from_millis(200));
-    }
+        Err(format!("the screen is {background} background and {logo} logo, in {shades} shades"))
+    });
 }

@@ -3,6 +3,7 @@
 mod child;
 mod install;
 mod picture;
+mod screen;
 mod shaders;
 
 use std::path::Path;
@@ -14,6 +15,7 @@ use rustix::process::{Pid, Signal, kill_process};
 pub use self::child::Child;
 pub use self::install::{Driver, frisket, lavapipe_manifest};
 pub use self::picture::Picture;
+pub use self::screen::Screen;
 pub use self::shaders::{assemble, glsl};
 
 pub fn rect(x: u32, y: u32, width: u32, height: u32) -> vk::Rect2D {

@@ -23,17 +23,18 @@ impl Picture {
         Self { width: frame.width, height: frame.height, channels: frame.color_type.samples(), bytes }
     }
 
-    /// Reads the X window dump of a true-colour screen, which gives blue, green, red and padding.
+    /// Reads the X window dump of a true-colour screen, which gives blue, green, red and perhaps padding.
     pub fn from_xwd(dump: &[u8]) -> Self {
         let field = |index: usize| u32::from_be_bytes(dump.as_chunks().0[index]);
-        let (width, height, bits_per_pixel) = (field(4), field(5), field(11));
-        assert_eq!(bits_per_pixel, 32);
-        let bytes = dump[dump.len() - (4 * width * height) as usize..].as_chunks::<4>().0;
+        let (width, height, pixel_bytes, row_bytes) =
+            (field(4), field(5), field(11) as usize / 8, field(12) as usize);
+        let rows = dump[dump.len() - row_bytes * height as usize..].chunks(row_bytes);
+        let pixels = rows.flat_map(|row| row.chunks(pixel_bytes).take(width as usize));
         Self {
             width,
             height,
             channels: 3,
-            bytes: bytes.iter().flat_map(|&[blue, green, red, _]| [red, green, blue]).collect(),
+            bytes: pixels.flat_map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect(),
         }
     }
 
