@@ -86,8 +86,8 @@ pub struct VertexAttribute {
     pub location: u32,
     /// The vertex buffer, below [`MAX_VERTEX_BINDINGS`].
     pub binding: usize,
-    /// Whether the instance index selects the element, not the vertex index.
-    pub per_instance: bool,
+    /// How many instances share an element, with 0 for all of them. Without it, each vertex has its own.
+    pub divisor: Option<u32>,
     /// The bytes from the start of an element.
     pub offset: usize,
     /// How those bytes are read.

@@ -106,5 +106,6 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions![
     ext::shader_object + DeviceFn,
     ext::shader_stencil_export,
     ext::transform_feedback + DeviceFn,
+    ext::vertex_attribute_divisor,
     ext::vertex_input_dynamic_state + DeviceFn,
 ];

@@ -64,12 +64,18 @@ impl Blend {
         })
     }
 
-    pub fn apply(&self, source: Rgba, destination: Rgba) -> Rgba {
+    /// Whether a factor takes the shader's second colour.
+    pub fn is_dual_source(&self) -> bool {
+        [self.color, self.alpha].iter().any(|it| it.source.max(it.destination) >= Factor::SRC1_COLOR)
+    }
+
+    /// `sources` has the shader's colour, and last its second colour if that is needed.
+    pub fn apply(&self, sources: &[Rgba], destination: Rgba) -> Rgba {
         let clamp = |value| self.least.map_or(value, |least| saturate(value, least));
-        let source = source.map(clamp);
+        let [source, second] = [sources[0], sources[sources.len() - 1]].map(|color| color.map(clamp));
         std::array::from_fn(|channel| {
             let equation = if channel == ALPHA { self.alpha } else { self.color };
-            let weight = |factor| clamp(self.weight(factor, channel, &source, &destination));
+            let weight = |factor| clamp(self.weight(factor, channel, [&source, &second, &destination]));
             let (new, old) = (source[channel], destination[channel]);
             let (weighted_new, weighted_old) =
                 (new * weight(equation.source), old * weight(equation.destination));
@@ -84,7 +90,7 @@ impl Blend {
     }
 
     #[inline]
-    fn weight(&self, factor: Factor, channel: usize, source: &Rgba, destination: &Rgba) -> Vec4 {
+    fn weight(&self, factor: Factor, channel: usize, [source, second, destination]: [&Rgba; 3]) -> Vec4 {
         let constant = |channel: usize| Vec4::splat(self.constants[channel]);
         match factor {
             Factor::ONE => Vec4::ONE,
@@ -102,6 +108,10 @@ impl Blend {
             Factor::ONE_MINUS_CONSTANT_ALPHA => 1.0 - constant(ALPHA),
             Factor::SRC_ALPHA_SATURATE if channel == ALPHA => Vec4::ONE,
             Factor::SRC_ALPHA_SATURATE => source[ALPHA].min(1.0 - destination[ALPHA]),
+            Factor::SRC1_COLOR => second[channel],
+            Factor::ONE_MINUS_SRC1_COLOR => 1.0 - second[channel],
+            Factor::SRC1_ALPHA => second[ALPHA],
+            Factor::ONE_MINUS_SRC1_ALPHA => 1.0 - second[ALPHA],
             _ => Vec4::ZERO,
         }
     }

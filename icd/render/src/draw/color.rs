@@ -1,9 +1,10 @@
 //! Writes a quad's colours to one attachment, with blending and the write mask.
 
 use std::array;
+use std::ops::Range;
 
 use ash::vk;
-use bytemuck::cast;
+use bytemuck::{cast, cast_slice};
 use frisket_shader::Lanes;
 use glam::{IVec4, UVec4, Vec4};
 
@@ -19,6 +20,7 @@ pub(super) struct ColorWriter<'a> {
     pub location: usize,
     plane: &'a Plane,
     blend: Option<Blend>,
+    is_dual_source: bool,
     logic_op: Option<vk::LogicOp>,
     /// The bits of a texel that the write mask protects.
     kept: Packed,
@@ -38,10 +40,12 @@ impl<'a> ColorWriter<'a> {
                 .map(|channel| format.channels[channel].mask())
                 .sum::<Packed>()
         };
+        let equations = Blend::new(blend, state.blend_constants, format).filter(|_| !state.logic_op_enable);
         (bits_where(1) != 0).then(|| Self {
             location,
             plane,
-            blend: Blend::new(blend, state.blend_constants, format).filter(|_| !state.logic_op_enable),
+            is_dual_source: equations.as_ref().is_some_and(Blend::is_dual_source),
+            blend: equations,
             logic_op: (state.logic_op_enable && takes_logic).then_some(state.logic_op),
             kept: bits_where(0),
             is_unorm_bytes: format.numeric == Numeric::Unorm
@@ -50,12 +54,18 @@ impl<'a> ColorWriter<'a> {
         })
     }
 
+    /// The shader's outputs that it takes: its own location, and for dual-source blending the next.
+    #[inline]
+    pub fn sources(&self) -> Range<usize> {
+        self.location..self.location + 1 + usize::from(self.is_dual_source)
+    }
+
     pub fn is_integer(&self) -> bool {
         self.plane.format.is_integer()
     }
 
     #[inline]
-    pub fn write(&self, quad: Quad, layer: u32, color: &QuadColor) {
+    pub fn write(&self, quad: Quad, layer: u32, colors: &[QuadColor]) {
         let plane = self.plane;
         let (right, down) = (plane.pixel_bytes(), plane.row_pitch);
         for sample in 0..plane.samples as usize {
@@ -64,8 +74,8 @@ impl<'a> ColorWriter<'a> {
             let offsets = [first, first + right, first + down, first + down + right];
             match quad.lanes_of(sample) {
                 0 => {}
-                lanes if self.is_unorm_bytes => self.write_unorm_bytes(lanes, offsets, color),
-                lanes => self.write_any(lanes, offsets, color),
+                lanes if self.is_unorm_bytes => self.write_unorm_bytes(lanes, offsets, colors),
+                lanes => self.write_any(lanes, offsets, colors),
             }
         }
     }
@@ -75,18 +85,18 @@ impl<'a> ColorWriter<'a> {
     }
 
     #[inline]
-    fn write_unorm_bytes(&self, lanes: u8, offsets: [usize; 4], color: &QuadColor) {
+    fn write_unorm_bytes(&self, lanes: u8, offsets: [usize; 4], colors: &[QuadColor]) {
         let memory = &self.plane.memory;
         let shifts = self.plane.format.channels.map(|channel| u32::from(channel.shift));
         let mut old = UVec4::ZERO;
         if self.reads_destination() {
             each_lane(lanes).for_each(|lane| old[lane] = memory.read(offsets[lane]));
         }
-        let mut color: Rgba = cast(*color);
+        let mut color: Rgba = cast(colors[0]);
         if let Some(blend) = &self.blend {
             let channel =
                 |shift: u32| cast::<_, IVec4>(old >> shift & u32::from(u8::MAX)).as_vec4() / BYTE_MAX;
-            color = blend.apply(color, shifts.map(channel));
+            color = blend.apply(cast_slice(colors), shifts.map(channel));
         }
 
         let code = |channel: Vec4| {
@@ -105,17 +115,17 @@ impl<'a> ColorWriter<'a> {
         }
     }
 
-    fn write_any(&self, lanes: u8, offsets: [usize; 4], color: &QuadColor) {
+    fn write_any(&self, lanes: u8, offsets: [usize; 4], colors: &[QuadColor]) {
         let Plane { memory, format, .. } = self.plane;
         let mut old = [0; 4];
         if self.reads_destination() {
             each_lane(lanes).for_each(|lane| old[lane] = format.read(memory, offsets[lane]));
         }
-        let mut color = *color;
+        let mut color = colors[0];
         if let Some(blend) = &self.blend {
             let texels = old.map(|packed| format.decode(packed));
             let destination: QuadColor = array::from_fn(|channel| Lanes(texels.map(|texel| texel[channel])));
-            color = cast(blend.apply(cast(color), cast(destination)));
+            color = cast(blend.apply(cast_slice(colors), cast(destination)));
         }
         for lane in each_lane(lanes) {
             let texel: Texel = color.map(|channel| channel.0[lane]);

@@ -61,9 +61,12 @@ impl<'a> FragmentStage<'a> {
 
     /// Blends the samples that `passed`, of the quads that [`Fragments::shade_for_tests`] kept for a block.
     pub fn blend_shaded(&self, quads: &[Quad], colors: &[QuadColor], layer: u32, passed: Covered) {
-        for (quad, colors) in quads.iter().zip(colors.chunks(self.writers.len())) {
-            let quad = quad.within(passed);
-            self.writers.iter().zip(colors).for_each(|(writer, color)| writer.write(quad, layer, color));
+        let mut colors = colors;
+        for quad in quads {
+            for writer in &self.writers {
+                let sources = colors.split_off(..writer.sources().len()).expect("each writer's colours wait");
+                writer.write(quad.within(passed), layer, sources);
+            }
         }
     }
 }
@@ -72,7 +75,7 @@ impl<'a> FragmentStage<'a> {
 #[derive(Default)]
 pub(super) struct Waiting {
     pub quads: Vec<Quad>,
-    /// For each quad, one for each attachment that its draw writes.
+    /// For each quad, the sources of each attachment that its draw writes.
     pub colors: Vec<QuadColor>,
 }
 
@@ -102,7 +105,7 @@ impl<'a> Shading<'a> {
         (registers.view_index, registers.layer) = (Lanes::splat(view), Lanes::splat(layer));
         // Channels that the shader leaves out must not depend on what this thread drew before.
         for writer in &stage.writers {
-            registers.outputs.as_chunks_mut().0[writer.location] = QuadColor::default();
+            registers.outputs.as_chunks_mut().0[writer.sources()].fill(QuadColor::default());
         }
 
         let varies = !self.varyings.is_empty() || reflection.reads_position;
@@ -144,7 +147,7 @@ impl Fragments<'_> {
         }
         self.shade(passed, rasterized, |this, quad| {
             for writer in &this.stage.writers {
-                writer.write(quad, this.primitive.layer, this.color(writer));
+                writer.write(quad, this.primitive.layer, this.colors(writer));
             }
         });
     }
@@ -163,7 +166,7 @@ impl Fragments<'_> {
         self.shade(covered, covered, |this, quad| {
             if quad.mask != 0 && this.stage.writes_color() {
                 waiting.quads.push(quad);
-                waiting.colors.extend(this.stage.writers.iter().map(|writer| this.color(writer)));
+                waiting.colors.extend(this.stage.writers.iter().flat_map(|writer| this.colors(writer)));
             }
             let registers = &this.invocations.registers;
             for (sample, block) in blocks[..plan.samples].iter_mut().enumerate() {
@@ -249,7 +252,7 @@ impl Fragments<'_> {
     }
 
     #[inline]
-    fn color(&self, writer: &ColorWriter) -> &QuadColor {
-        &self.invocations.registers.outputs.as_chunks().0[writer.location]
+    fn colors(&self, writer: &ColorWriter) -> &[QuadColor] {
+        &self.invocations.registers.outputs.as_chunks().0[writer.sources()]
     }
 }

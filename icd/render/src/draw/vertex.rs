@@ -87,7 +87,10 @@ impl<'a> VertexStage<'a> {
     /// An attribute outside its buffer reads as zero.
     #[inline]
     fn fetch(&self, attribute: &VertexAttribute, id: VertexId) -> Texel {
-        let element = if attribute.per_instance { id.instance } else { id.index };
+        let first = self.draw.instances.start;
+        let element = attribute
+            .divisor
+            .map_or(id.index, |divisor| first + (id.instance - first).checked_div(divisor).unwrap_or(0));
         let stride = self.draw.state.vertex_strides[attribute.binding];
         let (format, offset) = (attribute.format, element as usize * stride as usize + attribute.offset);
         let buffer = self.draw.vertex_buffers[attribute.binding].as_ref();

@@ -71,6 +71,8 @@ impl Format {
                     (sign_extend(code, channel) as f32 / signed_max(channel) as f32).max(-1.0).to_bits()
                 }
                 Numeric::Uint => code,
+                Numeric::Uscaled => (code as f32).to_bits(),
+                Numeric::Sscaled => (sign_extend(code, channel) as f32).to_bits(),
                 Numeric::Sint => sign_extend(code, channel) as u32,
                 Numeric::Float => decode_float(code, channel.bits),
                 Numeric::SharedExponent => {
@@ -99,6 +101,7 @@ impl Format {
                 Numeric::Srgb if component != ALPHA => encode_unorm(linear_to_srgb(value), channel),
                 Numeric::Unorm | Numeric::Srgb => encode_unorm(value, channel),
                 Numeric::Snorm => (value.clamp(-1.0, 1.0) * signed_max(channel) as f32).round() as i32 as u32,
+                Numeric::Uscaled | Numeric::Sscaled => value as i32 as u32,
                 Numeric::Uint => word.min(channel.max()),
                 Numeric::Sint => (word as i32).clamp(!signed_max(channel), signed_max(channel)) as u32,
                 Numeric::Float => encode_float(value, channel.bits),

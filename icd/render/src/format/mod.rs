@@ -30,6 +30,10 @@ pub enum Numeric {
     Uint,
     /// A signed integer.
     Sint,
+    /// An unsigned integer that a shader sees as a float. Only vertices have it.
+    Uscaled,
+    /// A signed integer that a shader sees as a float. Only vertices have it.
+    Sscaled,
     /// A float of 32 or 16 bits, or one without a sign of 11 or 10 bits.
     Float,
     /// Three mantissas under the exponent in the top five bits.

@@ -2,7 +2,7 @@
 
 use ash::vk::{self, Format as Id};
 
-use super::Numeric::{self, Float, SharedExponent, Sint, Snorm, Srgb, Uint, Unorm};
+use super::Numeric::{self, Float, SharedExponent, Sint, Snorm, Srgb, Sscaled, Uint, Unorm, Uscaled};
 use super::compressed::Compression::{self, Bc1, Bc2, Bc3, Bc4, Bc5, Bc6h, Bc7};
 use super::{Channel, Format};
 
@@ -28,6 +28,7 @@ const RG32: &[Field] = &[(R, 32), (G, 32)];
 const RGB32: &[Field] = &[(R, 32), (G, 32), (B, 32)];
 const RGBA32: &[Field] = &[(R, 32), (G, 32), (B, 32), (A, 32)];
 const RGB10_A2: &[Field] = &[(R, 10), (G, 10), (B, 10), (A, 2)];
+const BGR10_A2: &[Field] = &[(B, 10), (G, 10), (R, 10), (A, 2)];
 
 pub(super) static FORMATS: &[Format] = &[
     color(Id::R8_UNORM, Unorm, R8),
@@ -82,7 +83,14 @@ pub(super) static FORMATS: &[Format] = &[
     color(Id::B4G4R4A4_UNORM_PACK16, Unorm, &[(A, 4), (R, 4), (G, 4), (B, 4)]),
     color(Id::A4R4G4B4_UNORM_PACK16, Unorm, &[(B, 4), (G, 4), (R, 4), (A, 4)]),
     color(Id::A4B4G4R4_UNORM_PACK16, Unorm, &[(R, 4), (G, 4), (B, 4), (A, 4)]),
-    color(Id::A2R10G10B10_UNORM_PACK32, Unorm, &[(B, 10), (G, 10), (R, 10), (A, 2)]),
+    color(Id::A2R10G10B10_UNORM_PACK32, Unorm, BGR10_A2),
+    color(Id::A2R10G10B10_SNORM_PACK32, Snorm, BGR10_A2),
+    color(Id::A2R10G10B10_USCALED_PACK32, Uscaled, BGR10_A2),
+    color(Id::A2R10G10B10_SSCALED_PACK32, Sscaled, BGR10_A2),
+    color(Id::A2R10G10B10_UINT_PACK32, Uint, BGR10_A2),
+    color(Id::A2B10G10R10_SNORM_PACK32, Snorm, RGB10_A2),
+    color(Id::A2B10G10R10_USCALED_PACK32, Uscaled, RGB10_A2),
+    color(Id::A2B10G10R10_SSCALED_PACK32, Sscaled, RGB10_A2),
     color(Id::A2B10G10R10_UNORM_PACK32, Unorm, RGB10_A2),
     color(Id::A2B10G10R10_UINT_PACK32, Uint, RGB10_A2),
     color(Id::B10G11R11_UFLOAT_PACK32, Float, &[(R, 11), (G, 11), (B, 10)]),

@@ -67,7 +67,7 @@ impl<'a> Texture<'a> {
         if level.fract() > 0.0 {
             texel = mix(texel, filtered(level as usize + 1), level.fract());
         }
-        if point.depth_reference.is_some() { texel } else { swizzle(self.view, self.base.format, texel) }
+        swizzle(self.view, self.base.format, texel)
     }
 
     /// The biased level of detail, before any clamp.
@@ -144,10 +144,7 @@ impl<'a> Texture<'a> {
         let [left, top, _] = self.footprint(self.base, point, vk::Filter::LINEAR).first;
         [[0, 1], [1, 1], [1, 0], [0, 0]].map(|[x, y]| {
             let texel = self.texel(self.base, point, [left + x, top + y, 0]);
-            match point.depth_reference {
-                Some(_) => texel[0],
-                None => swizzle(self.view, self.base.format, texel).get(channel).copied().unwrap_or(0),
-            }
+            swizzle(self.view, self.base.format, texel).get(channel).copied().unwrap_or(0)
         })
     }
 

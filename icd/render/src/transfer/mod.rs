@@ -79,6 +79,14 @@ impl Transfer {
 }
 
 fn copy(source: &Plane, target: &Plane) {
+    // Vulkan does not allow this, but Zink does it. Every sample gets the source's first.
+    if source.samples != target.samples {
+        for pixel in target.pixels() {
+            let texel = source.format.read(&source.memory, source.offset(pixel)).to_le_bytes();
+            target.memory.fill(target.offset(pixel), &texel[..target.format.bytes], target.samples as usize);
+        }
+        return;
+    }
     let row_bytes = target.size[0] as usize * target.pixel_bytes();
     for row in target.rows() {
         target.memory.copy_from(target.offset(row), &source.memory, source.offset(row), row_bytes);

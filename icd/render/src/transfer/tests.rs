@@ -114,3 +114,34 @@ fn a_fill_leaves_the_bytes_that_do_not_make_a_whole_pattern() {
     Transfer::FillBytes(vec![1, 2, 3, 4], target.clone()).run();
     assert_eq!(target.read::<[u8; 6]>(0), [1, 2, 3, 4, 0, 0]);
 }
+
+#[test]
+fn a_copy_between_sample_counts_takes_the_first_sample() {
+    let plane = |image: &Image| image.planes(Aspect::STENCIL, 0).next().unwrap();
+    let (many, one) = (
+        image(Format::S8_UINT, [2, 1, 1], 4, &[1, 2, 3, 4, 5, 6, 7, 8]),
+        image(Format::S8_UINT, [2, 1, 1], 1, &[]),
+    );
+    Transfer::Copy(plane(&many), plane(&one)).run();
+    Transfer::Copy(plane(&one), plane(&many)).run();
+    assert_eq!([one, many].map(|it| bytes(&it, Aspect::STENCIL)), [vec![1, 5], vec![1, 1, 1, 1, 5, 5, 5, 5]]);
+}
+
+#[test]
+fn compressed_images_are_copied_by_blocks_and_read_by_texels() {
+    // Two BC1 blocks, each between red and blue. The second has blue in its last column.
+    let blocks = [[0x00, 0xF8, 0x1F, 0x00, 0, 0, 0, 0], [0x00, 0xF8, 0x1F, 0x00, 0x40, 0x40, 0x40, 0x40]];
+    let source = image(Format::BC1_RGB_UNORM_BLOCK, [8, 2, 1], 1, blocks.as_flattened());
+    let target = image(Format::R8G8B8A8_UNORM, [2, 1, 1], 1, &[]);
+    assert_eq!(blit(&source, &target, [6, 8], [0, 2], vk::Filter::NEAREST), [255, 0, 0, 255, 0, 0, 255, 255]);
+
+    let layers = vk::ImageSubresourceLayers::default().aspect_mask(Aspect::COLOR).layer_count(1);
+    let region = vk::BufferImageCopy::default()
+        .image_subresource(layers)
+        .image_offset(vk::Offset3D { x: 4, y: 0, z: 0 })
+        .image_extent(vk::Extent3D { width: 4, height: 2, depth: 1 });
+    let buffer = Memory::allocate(8).unwrap();
+    let (in_buffer, in_image) = Transfer::buffer_planes(&buffer, &source, &region).unwrap();
+    Transfer::Copy(in_image, in_buffer).run();
+    assert_eq!(buffer.read::<[u8; 8]>(0), blocks[1]);
+}

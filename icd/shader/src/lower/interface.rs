@@ -85,9 +85,6 @@ impl Interface {
 impl Lowering<'_> {
     pub(super) fn interface_variable(&mut self, id: Id, class: StorageClass, ty: &Rc<Type>) -> Result<Local> {
         self.spend(limits::VALUE_SCALARS.check(ty.scalars)?)?;
-        if self.module.decoration((id, None), Decoration::Index).is_some_and(|index| index != 0) {
-            return Err(unsupported("`OpDecorate` with an Index, for dual-source blending"));
-        }
         let mut slots = Vec::new();
         let layout = Layout {
             component: 0,
@@ -145,6 +142,8 @@ impl Lowering<'_> {
             layout.interpolation = Interpolation::Linear;
         }
         *location = decoration(Decoration::Location).map_or(*location, |number| number as usize);
+        // The second colour of dual-source blending takes the place of location 1, which it rules out.
+        *location += decoration(Decoration::Index).unwrap_or(0) as usize;
         layout.component = decoration(Decoration::Component).unwrap_or(0) as usize;
         self.assign(ty, layout, location, slots);
     }

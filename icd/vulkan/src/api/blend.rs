@@ -110,7 +110,7 @@ pub(super) fn logic_op(op: vk::LogicOp) -> Checked<StateChange> {
     checked_enum("logicOp", op, vk::LogicOp::CLEAR..=vk::LogicOp::SET).map(StateChange::LogicOp)
 }
 
-/// The factors after these need dual-source blending, and the ops after these an extension.
+/// The ops after these need an extension.
 pub(super) fn equation(index: usize, equation: vk::ColorBlendEquationEXT) -> Checked<StateChange> {
     for (parameter, factor) in [
         ("srcColorBlendFactor", equation.src_color_blend_factor),
@@ -118,7 +118,7 @@ pub(super) fn equation(index: usize, equation: vk::ColorBlendEquationEXT) -> Che
         ("srcAlphaBlendFactor", equation.src_alpha_blend_factor),
         ("dstAlphaBlendFactor", equation.dst_alpha_blend_factor),
     ] {
-        checked_enum(parameter, factor, vk::BlendFactor::ZERO..=vk::BlendFactor::SRC_ALPHA_SATURATE)?;
+        checked_enum(parameter, factor, vk::BlendFactor::ZERO..=vk::BlendFactor::ONE_MINUS_SRC1_ALPHA)?;
     }
     for (parameter, op) in
         [("colorBlendOp", equation.color_blend_op), ("alphaBlendOp", equation.alpha_blend_op)]

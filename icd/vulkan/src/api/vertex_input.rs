@@ -46,7 +46,7 @@ pub(super) fn translate(
         Ok(VertexAttribute {
             location: attribute.location,
             binding: attribute.binding as usize,
-            per_instance: binding.input_rate == vk::VertexInputRate::INSTANCE,
+            divisor: (binding.input_rate == vk::VertexInputRate::INSTANCE).then_some(binding.divisor),
             offset: attribute.offset as usize,
             format: format.ok_or_else(|| {
                 invalid(&format!("{:?} is not supported in vertex buffers", attribute.format))

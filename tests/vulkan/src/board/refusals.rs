@@ -38,7 +38,7 @@ fn a_path_that_is_no_port() {
 #[test]
 fn a_port_that_the_user_may_not_open() {
     let relay = silence();
-    fs::set_permissions(relay.port(), PermissionsExt::from_mode(0)).unwrap();
+    fs::set_permissions(relay.port(), PermissionsExt::from_mode(0o000)).unwrap();
     let mut command = info(relay.port());
     if rustix::process::geteuid().is_root() {
         let mut limited = Command::new("setpriv");

@@ -57,6 +57,7 @@ pub fn shaders(body: &str) -> GraphicsShaders {
         "#extension GL_ARB_shader_stencil_export : require
         layout(location = 0) in vec4 smooth_in; layout(location = 1) noperspective in vec4 linear_in;
         layout(location = 2) flat in vec4 flat_in; layout(location = 0) out vec4 color;
+        layout(location = 0, index = 1) out vec4 second;
         void main() {{ {body} }}"
     );
     GraphicsShaders { vertex: VERTEX.clone(), fragment: Some(compile(Stage::Fragment, "frag", &glsl)) }
@@ -102,7 +103,7 @@ impl Bench {
         let attribute = |location| VertexAttribute {
             location,
             binding: 0,
-            per_instance: false,
+            divisor: None,
             offset: location as usize * format.bytes,
             format,
         };

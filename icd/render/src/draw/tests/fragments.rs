@@ -77,3 +77,18 @@ fn blending_and_the_write_mask_agree_across_formats() {
         }
     }
 }
+
+#[test]
+fn a_second_color_weighs_the_blend_early_or_late() {
+    for discard in ["", "if (gl_FragCoord.x < 0) discard;"] {
+        let mut bench =
+            Bench::new(3, RGBA32F, &format!("{discard} color = vec4(8); second = vec4(1, 2, 3, 4);"));
+        bench.count_in_stencil();
+        let blend =
+            bench.state.blend[0].blend_enable(true).src_color_blend_factor(vk::BlendFactor::SRC1_COLOR);
+        bench.state.blend[0] = blend.src_alpha_blend_factor(vk::BlendFactor::ONE_MINUS_SRC1_ALPHA);
+        bench.draw(&bench.cover([0.0; 2], WHITE));
+        bench.render();
+        assert_eq!(bench.colors(), [[8.0, 16.0, 24.0, -24.0]; 9]);
+    }
+}

@@ -27,7 +27,7 @@ macro_rules! structures {
 structures! {
     PhysicalDeviceFeatures2 {
         features.robust_buffer_access, features.full_draw_index_uint32, features.image_cube_array,
-        features.independent_blend, features.sample_rate_shading, features.logic_op,
+        features.independent_blend, features.sample_rate_shading, features.logic_op, features.dual_src_blend,
         features.multi_draw_indirect, features.draw_indirect_first_instance, features.depth_clamp,
         features.depth_bias_clamp, features.fill_mode_non_solid, features.depth_bounds, features.wide_lines,
         features.large_points, features.alpha_to_one, features.texture_compression_bc,
@@ -120,6 +120,9 @@ structures! {
     PhysicalDeviceProvokingVertexFeaturesEXT { provoking_vertex_last, transform_feedback_preserves_provoking_vertex, }
     PhysicalDeviceShaderObjectFeaturesEXT { shader_object, }
     PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, ..geometry_streams }
+    PhysicalDeviceVertexAttributeDivisorFeaturesEXT {
+        vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor,
+    }
     PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state, }
 }
 

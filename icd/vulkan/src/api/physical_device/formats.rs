@@ -26,6 +26,11 @@ pub fn properties(id: vk::Format) -> vk::FormatProperties {
         | Feature::TRANSFER_SRC
         | Feature::TRANSFER_DST
         | when(!format.is_integer(), Feature::SAMPLED_IMAGE_FILTER_LINEAR);
+    if matches!(format.numeric, Numeric::Uscaled | Numeric::Sscaled)
+        || (format.numeric == Numeric::Snorm && format.channels[0].bits == 10)
+    {
+        return vk::FormatProperties::default().buffer_features(Feature::VERTEX_BUFFER);
+    }
     if format.is_compressed() {
         return vk::FormatProperties::default().optimal_tiling_features(readable);
     }

@@ -78,7 +78,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_geometry_total_output_components: 0,
     max_fragment_input_components: MAX_COMPONENTS,
     max_fragment_output_attachments: MAX_COLOR_ATTACHMENTS as u32,
-    max_fragment_dual_src_attachments: 0,
+    max_fragment_dual_src_attachments: 1,
     max_fragment_combined_output_resources: MAX_DESCRIPTORS,
     max_compute_shared_memory_size: 32 << 10,
     max_compute_work_group_count: [u16::MAX as u32; 3],

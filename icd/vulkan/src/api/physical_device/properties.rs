@@ -163,6 +163,10 @@ pub unsafe fn report(chain: *mut c_void) {
         .transform_feedback_queries(true)
         .transform_feedback_draw(true);
     fill_in_chain(chain, feedback);
+    fill_in_chain(
+        chain,
+        vk::PhysicalDeviceVertexAttributeDivisorPropertiesEXT::default().max_vertex_attrib_divisor(u32::MAX),
+    );
     let borders = vk::PhysicalDeviceCustomBorderColorPropertiesEXT::default();
     fill_in_chain(chain, borders.max_custom_border_color_samplers(LIMITS.max_sampler_allocation_count));
     fill_in_chain(

@@ -110,6 +110,8 @@ impl Changes<'_> {
     }
 
     unsafe fn vertex_input(&mut self, info: &vk::PipelineVertexInputStateCreateInfo) -> Result<(), Failure> {
+        let divisors = chained::<vk::PipelineVertexInputDivisorStateCreateInfoEXT>(info.p_next)
+            .map_or(&[][..], |it| array(it.p_vertex_binding_divisors, it.vertex_binding_divisor_count));
         let bindings = array(info.p_vertex_binding_descriptions, info.vertex_binding_description_count)
             .iter()
             .map(|it| {
@@ -117,6 +119,12 @@ impl Changes<'_> {
                     .binding(it.binding)
                     .stride(it.stride)
                     .input_rate(it.input_rate)
+                    .divisor(
+                        divisors
+                            .iter()
+                            .find(|given| given.binding == it.binding)
+                            .map_or(1, |given| given.divisor),
+                    )
             });
         let attributes = array(info.p_vertex_attribute_descriptions, info.vertex_attribute_description_count)
             .iter()
