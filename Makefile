@@ -8,7 +8,7 @@ BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)
 YOWASP := target/yowasp
 FLOW := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH" cargo run --release -p frisket-flow --
 
-.PHONY: demo build setup test setup-test lint test-vfio docs bitstream test-netlist
+.PHONY: demo build setup test setup-test lint test-vfio test-clients conformance docs bitstream test-netlist
 
 demo: build
 	target/release/frisket demo
@@ -30,12 +30,22 @@ setup-test:
 lint: setup-test
 	cargo fmt --check
 	shellcheck $(wildcard tests/*/*.sh tests/*/src/*.sh) .ci/run tools/*
-	cargo clippy --release --workspace --all-targets -- -D warnings
+	cargo clippy --release --workspace --all-targets --features frisket-vulkan-tests/clients -- -D warnings
 	cargo clippy --release --workspace --test vfio -- -D warnings
 
 test-vfio: setup
 	cargo build --release --workspace
 	cargo test --release --workspace --test vfio
+
+test-clients: setup-test
+	@tools/install-packages piglit mesa-utils libgl1-mesa-dri
+	FRISKET_TEST_ENDURANCE=1 cargo test --release --workspace --features frisket-vulkan-tests/clients --test vulkan \
+		-- clients:: endurance::
+
+conformance: setup
+	@test -n "$(DEQP_VK)" || { echo "Set DEQP_VK to the path of deqp-vk: see docs/conformance.md"; exit 2; }
+	cargo build --release --workspace
+	target/release/frisket run -- target/release/frisket-conformance --deqp "$(DEQP_VK)" $(ARGS)
 
 docs:
 	cargo run -q -p frisket-regs --example reference > docs/registers.md
