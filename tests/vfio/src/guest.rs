@@ -29,7 +29,7 @@ pub enum Card {
 }
 
 /// A child that ends with the test.
-struct Process(Child);
+pub struct Process(pub Child);
 
 impl Drop for Process {
     fn drop(&mut self) {
@@ -166,7 +166,7 @@ fn log_of(socket: &Path) -> PathBuf {
     socket.with_extension("log")
 }
 
-fn serve(card: Card, socket: &Path) -> Process {
+pub fn serve(card: Card, socket: &Path) -> Process {
     let mut command = Command::new(built("frisket"));
     command.args(["serve", "--vfio-user"]).arg(socket).arg("--bus-log").arg(log_of(socket));
     if let Card::Failing(how) = card {

@@ -6,7 +6,9 @@ mod image;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use crate::guest::{Card, Guest, address, wait_until};
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::guest::{Card, Guest, address, serve, wait_until};
 use crate::image::{SCENE, built, output};
 
 const WAYS_TO_WRITE: [&str; 2] = ["batched", "direct"];
@@ -36,6 +38,15 @@ fn assert_draws_as_sim(guest: &mut Guest, writes: &str) {
 
 fn is_write(line: &str, register: &str) -> bool {
     line.starts_with("write") && line.contains(register)
+}
+
+#[test]
+fn the_selftest_passes() {
+    let mut guest = Guest::with(&[Card::Working]);
+    for writes in WAYS_TO_WRITE {
+        let said = guest.run(&format!("{} --writes {writes}", on(0, "selftest")));
+        assert!(said.contains(&format!("vfio:{} passes", address(0))), "{said}");
+    }
 }
 
 #[test]
@@ -132,4 +143,17 @@ fn a_machine_without_an_iommu_is_told_so() {
     guest.bind(0);
     guest.assert_fails(&on(0, "info"), &["no IOMMU guards it"]);
     assert_eq!(guest.bus_log(0), [""; 0]);
+}
+
+#[test]
+fn a_server_keeps_its_socket_from_others_and_removes_it_when_it_is_stopped() {
+    let directory = tempfile::tempdir().unwrap();
+    let socket = directory.path().join("socket");
+    let mut server = serve(Card::Working, &socket);
+    let second = Command::new(built("frisket")).args(["serve", "--vfio-user"]).arg(&socket).output().unwrap();
+    let said = String::from_utf8_lossy(&second.stderr);
+    assert!(!second.status.success() && said.contains("exists: name another socket"), "{said}");
+    assert!(socket.exists());
+    kill_process(Pid::from_child(&server.0), Signal::TERM).unwrap();
+    assert!(server.0.wait().unwrap().success() && !socket.exists());
 }
