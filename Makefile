@@ -5,10 +5,13 @@ TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vul
 	spirv-tools xvfb x11-apps shellcheck
 
 BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
+BLOCKS ?= stage4 core1
+CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients
 YOWASP := target/yowasp
 FLOW := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH" cargo run --release -p frisket-flow --
 
-.PHONY: demo build setup test setup-test lint test-vfio test-clients conformance docs bitstream test-netlist
+.PHONY: demo build setup setup-board test setup-test lint test-vfio test-clients conformance
+.PHONY: bench bench-criterion docs bitstream area test-netlist
 
 demo: build
 	target/release/frisket demo
@@ -18,6 +21,9 @@ build: setup
 
 setup:
 	@tools/install-packages $(BUILD_PACKAGES)
+
+setup-board:
+	@tools/install-packages openfpgaloader
 
 test: lint
 	cargo test --release --workspace
@@ -30,8 +36,8 @@ setup-test:
 lint: setup-test
 	cargo fmt --check
 	shellcheck $(wildcard tests/*/*.sh tests/*/src/*.sh) .ci/run tools/*
-	cargo clippy --release --workspace --all-targets --features frisket-vulkan-tests/clients -- -D warnings
-	cargo clippy --release --workspace --test vfio -- -D warnings
+	$(CLIPPY) --all-targets -- -D warnings
+	$(CLIPPY) --test vfio -- -D warnings
 
 test-vfio: setup
 	cargo build --release --workspace
@@ -47,6 +53,12 @@ conformance: setup
 	cargo build --release --workspace
 	target/release/frisket run -- target/release/frisket-conformance --deqp "$(DEQP_VK)" $(ARGS)
 
+bench: setup-test
+	cargo bench --workspace --bench table
+
+bench-criterion: setup-test
+	cargo bench --workspace --bench cycles --bench host
+
 docs:
 	cargo run -q -p frisket-regs --example reference > docs/registers.md
 
@@ -58,6 +70,9 @@ $(YOWASP)/installed: bitstreams/requirements.txt
 
 bitstream: setup $(YOWASP)/installed
 	for board in $(BOARDS); do $(FLOW) build $$board || exit; done
+
+area: setup $(YOWASP)/installed
+	for block in $(BLOCKS); do $(FLOW) measure $$block || exit; done
 
 test-netlist: BOARDS = ulx3s-85f
 test-netlist: setup $(YOWASP)/installed

@@ -13,6 +13,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+pub use demo::{prepare_scene, scene_names};
+
 /// Draws Vulkan programs through Frisket, a stencil and depth unit for FPGAs
 #[derive(Parser)]
 #[command(name = "frisket", version)]

@@ -1,7 +1,8 @@
-//! From a board's description to its bitstream. `make bitstream` and `make test-netlist` run this, with the
+//! From a board's description to its bitstream. `make bitstream`, `test-netlist` and `area` run this, with the
 //! pinned tools on the path.
 
 mod build;
+mod measure;
 mod netlist;
 mod project;
 mod report;
@@ -19,6 +20,13 @@ enum Command {
         /// A folder in bitstreams/
         board: String,
     },
+    /// Prints the area and clock of a block alone
+    Measure {
+        block: measure::Block,
+        /// nextpnr's seed
+        #[arg(default_value_t = 1)]
+        seed: u32,
+    },
     /// Runs the self-test on the routed netlist of a board's committed bitstream
     TestNetlist {
         /// A folder in bitstreams/
@@ -29,6 +37,7 @@ enum Command {
 fn main() -> Result<()> {
     match Command::parse() {
         Command::Build { board } => build::build(&Project::open(&board)?),
+        Command::Measure { block, seed } => measure::measure(block, seed),
         Command::TestNetlist { board } => netlist::test(&Project::open(&board)?),
     }
 }

@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use ash::vk;
-use frisket_client::{Gpu, Options};
+use frisket_client::{Gpu, Options, Target};
 use frisket_driver::{Config, Report};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tempfile::NamedTempFile;
@@ -28,6 +28,21 @@ type Scene = fn(&Studio) -> Result<()>;
 
 const SCENES: [(&str, Scene); 3] =
     [("shadows", shadows::draw), ("portals", portals::draw), ("winding", winding::draw)];
+
+/// The names of the demo's scenes.
+pub fn scene_names() -> impl Iterator<Item = &'static str> {
+    SCENES.into_iter().map(|(name, _)| name)
+}
+
+/// Makes a scene's pipelines. Gives its target, and a function that draws it.
+pub fn prepare_scene<'gpu>(
+    gpu: &'gpu Gpu,
+    name: &str,
+) -> Result<(Target, impl Fn() -> Result<()> + use<'gpu>)> {
+    let (_, scene) = SCENES.into_iter().find(|scene| scene.0 == name).context("there is no such scene")?;
+    let studio = Studio::new(gpu)?;
+    Ok((studio.target, move || scene(&studio)))
+}
 
 /// Draws three scenes, each with its stencil buffer, and prints what they cost
 #[derive(clap::Args)]

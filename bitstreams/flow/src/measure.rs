@@ -1,0 +1,66 @@
+//! The area and clock of a block alone, on the 85F, with a register on each of its ports.
+
+use anyhow::Result;
+use frisket_hdl::stage::FragmentStage;
+use frisket_hdl::{Core1, Core4, Core16, Design};
+
+use crate::build;
+use crate::project::Project;
+
+/// The clock that nextpnr aims for.
+const GOAL_MHZ: u32 = 125;
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum Block {
+    /// The fragment stage, with 4 lanes and a tile of 64x64
+    Stage4,
+    /// The core, with 1 lane
+    Core1,
+    /// The core, with 4 lanes
+    Core4,
+    /// The core, with 16 lanes
+    Core16,
+}
+
+pub fn measure(block: Block, seed: u32) -> Result<()> {
+    const NAME: &str = "frisket_block";
+    let design = match block {
+        Block::Stage4 => Design::new(FragmentStage::<4, 10>::default(), NAME),
+        Block::Core1 => Design::new(Core1::default(), NAME),
+        Block::Core4 => Design::new(Core4::default(), NAME),
+        Block::Core16 => Design::new(Core16::default(), NAME),
+    };
+    let mut project = Project::open("ulx3s-85f")?;
+    project.design.verilog = between_registers(&design);
+    project.work.set_file_name(format!("{block:?}").to_lowercase());
+    project.board.pins.retain(|port, _| ["oscillator", "rx"].contains(&port.as_str()));
+    (project.board.oscillator_mhz, project.board.seed) = (GOAL_MHZ, seed);
+    let report = build::route(&project)?;
+    println!(
+        "{block:?}: {} LUTs, {} flip-flops, {} block RAMs, {} multipliers, {} MHz",
+        report.luts, report.ffs, report.brams, report.multipliers, report.fmax_mhz
+    );
+    Ok(())
+}
+
+/// A top that shifts the inputs in from one pin, and keeps the outputs in registers. It takes no LUTs.
+fn between_registers(design: &Design) -> String {
+    let (mut inputs, mut outputs) = (0, 0);
+    let mut connections = vec![".clock(oscillator)".to_owned()];
+    for port in design.ports.iter().filter(|port| port.name != "clock") {
+        let (bus, used) = if port.is_input { ("inputs", &mut inputs) } else { ("outputs", &mut outputs) };
+        connections.push(format!(".{}({bus}[{used} +: {}])", port.name, port.width));
+        *used += port.width;
+    }
+    let (name, connections, verilog) = (&design.name, connections.join(", "), &design.verilog);
+    format!(
+        "module frisket(input wire oscillator, input wire rx);
+    reg [{inputs} - 1:0] inputs;
+    wire [{outputs} - 1:0] outputs;
+    (* keep *) reg [{outputs} - 1:0] kept;
+    always @(posedge oscillator) {{kept, inputs}} <= {{outputs, inputs[{inputs} - 2:0], rx}};
+    {name} block({connections});
+endmodule
+{verilog}"
+    )
+}

@@ -1,0 +1,80 @@
+//! Shows the loader lavapipe and the driver that cargo has just built, and measures work on either.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use frisket_client::{Gpu, Options};
+use frisket_driver::{Config, Report};
+use rustix::time::{ClockId, clock_gettime};
+use tempfile::NamedTempFile;
+
+/// What some work took.
+#[derive(Clone, Debug)]
+pub struct Timing {
+    /// By the clock on the wall.
+    pub wall_seconds: f64,
+    /// On all of the process's threads.
+    pub cpu_seconds: f64,
+    /// What Frisket's driver reports. Lavapipe leaves it empty.
+    pub report: Report,
+}
+
+/// Both drivers. It works through the environment, so make one only, and keep it to a process's only busy thread.
+pub struct Drivers {
+    report: NamedTempFile,
+    _manifest: NamedTempFile,
+}
+
+fn set_variable(name: &str, value: impl AsRef<OsStr>) {
+    // SAFETY: the loader and the drivers read the environment only when this thread opens a device.
+    unsafe { std::env::set_var(name, value) };
+}
+
+impl Drivers {
+    /// Finds them.
+    pub fn find() -> Result<Self> {
+        let lavapipe =
+            Path::new("/usr/share/vulkan/icd.d").join(format!("lvp_icd.{}.json", std::env::consts::ARCH));
+        let lavapipe = if lavapipe.exists() { lavapipe } else { lavapipe.with_file_name("lvp_icd.json") };
+        ensure!(lavapipe.exists(), "lavapipe is missing: install mesa-vulkan-drivers");
+        let mut text: serde_json::Value =
+            serde_json::from_str(include_str!("../../../icd/vulkan/frisket_icd.json"))?;
+        text["ICD"]["library_path"] =
+            serde_json::to_value(std::env::current_exe()?.with_file_name("libfrisket_icd.so"))?;
+        let (manifest, report) = (NamedTempFile::with_suffix(".json")?, NamedTempFile::new()?);
+        serde_json::to_writer(&manifest, &text)?;
+        set_variable("VK_DRIVER_FILES", std::env::join_paths([manifest.path(), &lavapipe])?);
+        set_variable(Config::REPORT_VARIABLE, report.path());
+        set_variable(Config::WRITES_VARIABLE, "batched");
+        Ok(Self { report, _manifest: manifest })
+    }
+
+    /// Opens Frisket on `device`.
+    pub fn unit(&self, device: &str) -> Result<Gpu> {
+        set_variable(Config::DEVICE_VARIABLE, device);
+        Gpu::open(Options { device_name: "Frisket", ..Options::default() })
+    }
+
+    /// Opens lavapipe.
+    pub fn lavapipe(&self) -> Result<Gpu> {
+        Gpu::open(Options { device_name: "llvmpipe", ..Options::default() })
+    }
+
+    /// The figures since [`Self::time`] last began.
+    pub fn report(&self) -> Result<Report> {
+        Ok(Report::load(self.report.path())?)
+    }
+
+    /// Measures `work`.
+    pub fn time(&self, work: impl FnOnce() -> Result<()>) -> Result<Timing> {
+        let cpu = || Duration::try_from(clock_gettime(ClockId::ProcessCPUTime));
+        Report::default().save(self.report.path())?;
+        let (wall_start, cpu_start) = (Instant::now(), cpu()?);
+        work()?;
+        let (wall_seconds, cpu_seconds) =
+            (wall_start.elapsed().as_secs_f64(), (cpu()? - cpu_start).as_secs_f64());
+        Ok(Timing { wall_seconds, cpu_seconds, report: self.report()? })
+    }
+}

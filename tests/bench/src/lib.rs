@@ -1,0 +1,10 @@
+//! The benchmark's loads, and the means to run them on the unit and on lavapipe.
+
+mod drivers;
+mod loads;
+
+pub use drivers::{Drivers, Timing};
+pub use loads::{Kind, Load, Prepared};
+
+/// The simulated units, by their lanes.
+pub const UNITS: [(u32, &str); 3] = [(1, "sim:1"), (4, "sim:4"), (16, "sim")];
