@@ -39,11 +39,17 @@ fn build() -> io::Result<()> {
         ("board", vec![Design::new(BoardLogic16::default(), "board16")]),
         ("shell", vec![Design::new(AxiShell::default(), "shell16")]),
     ];
+    let mut all_designs = Vec::new();
     for (module, designs) in modules {
-        for design in &designs {
-            compiler.file(verilate(design, &out.join(&design.name))?);
-        }
         fs::write(out.join(format!("{module}.rs")), binding::rust(&designs))?;
+        all_designs.extend(designs);
+    }
+    // A lint links nothing, and the models are most of a build's time.
+    if cfg!(clippy) {
+        return Ok(());
+    }
+    for design in &all_designs {
+        compiler.file(verilate(design, &out.join(&design.name))?);
     }
     compiler.try_compile("frisket_models").map_err(io::Error::other)
 }

@@ -47,7 +47,10 @@ fn main() {
     }
     fs::write(out.join("models.rs"), modules).unwrap();
     fs::write(out.join("models.cpp"), whole).unwrap();
-    compiler.file(out.join("models.cpp")).compile("benches");
+    // A lint links nothing.
+    if !cfg!(clippy) {
+        compiler.file(out.join("models.cpp")).compile("benches");
+    }
 }
 
 fn verilate(design: &Design, directory: &Path) {

@@ -5,12 +5,11 @@ mod cells;
 mod circuit;
 
 use std::fs;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, ensure};
-use frisket_driver::{Config, Device, DeviceName, Format, self_test};
+use frisket_driver::{Device, Format, self_test};
 use frisket_regs::serial::BAUD;
-use frisket_sim::serial::{Cable, Pty};
+use frisket_sim::serial::Cable;
 
 use self::circuit::Circuit;
 use crate::build;
@@ -31,22 +30,7 @@ pub fn test(project: &Project) -> Result<()> {
     );
 
     let circuit = Circuit::new(&fs::read(project.work.join("routed.json"))?, &project.board)?;
-    let mut cable = Cable::new(circuit, project.board.clock_mhz * 1_000_000, BAUD.into());
-    let (port, stop) = (project.work.join("port"), AtomicBool::new(false));
-    let pty = Pty::create(&port)?;
-    let mut config = Config::default();
-    config.device = DeviceName::Serial(port);
-    std::thread::scope(|scope| {
-        let server = scope.spawn(|| pty.serve(&mut cable, &stop));
-        let result = check(&config);
-        stop.store(true, Ordering::Relaxed);
-        server.join().expect("the simulation panicked")?;
-        result
-    })
-}
-
-fn check(config: &Config) -> Result<()> {
-    let mut device = Device::open(config)?;
+    let mut device = Device::on_cable(Cable::new(circuit, project.board.clock_mhz * 1_000_000, BAUD.into()))?;
     for format in FORMATS {
         let found = self_test(&mut device, format)?;
         ensure!(found.differences.is_empty(), "the netlist is wrong:\n{}", found.differences.join("\n"));

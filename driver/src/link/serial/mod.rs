@@ -5,6 +5,7 @@ mod fault;
 mod frame;
 mod port;
 mod session;
+mod simulated;
 #[cfg(test)]
 mod tests;
 
@@ -14,14 +15,16 @@ use std::time::Duration;
 
 use frisket_regs::serial::RING_BYTES;
 use frisket_regs::{Beat, RECORDS_PER_BEAT, Register, Route};
+use frisket_sim::serial::{Board, Cable};
 
 use super::{Link, Traffic};
-use crate::{Error, Result};
+use crate::{Device, Error, Result, Writes};
 use codec::{Compressor, Expander};
 pub use fault::SerialFault;
 use frame::Deframer;
 use port::{Line, Port};
 use session::Session;
+use simulated::SimulatedLine;
 
 /// The silence after which the unit is asked where it stands. It doubles until an answer comes, up to 16 times
 /// this. A USB serial chip can hold bytes back for 16 ms.
@@ -66,6 +69,14 @@ impl SerialLink {
     pub fn open(path: &Path) -> Result<Self> {
         let port = Port::open(path).map_err(|fault| Error::Serial { path: path.to_owned(), fault })?;
         Self::over(port, path)
+    }
+}
+
+impl Device {
+    /// Opens a board that is simulated in this process, through the serial link.
+    pub fn on_cable(cable: Cable<impl Board + Send + 'static>) -> Result<Self> {
+        let link = SerialLink::over(SimulatedLine::new(cable), Path::new("simulated"))?;
+        Self::over(Box::new(link), Writes::default())
     }
 }
 

@@ -4,30 +4,29 @@ use std::io;
 
 use fastrand::Rng;
 use frisket_regs::serial::BAUD;
-use frisket_sim::serial::{Cable, board};
+use frisket_sim::serial::board;
 
 use super::*;
-use crate::{Aspects, Batch, Device, Format, Rect, Sample, State, Writes, self_test};
+use crate::{Aspects, Batch, Format, Rect, Sample, State, self_test};
 
 /// The slowest clock that the UART takes, which makes for the fewest clocks to simulate.
 const SLOW_CLOCK_HZ: u32 = 25_000_000;
 
-struct SimulatedLine {
-    cable: Cable<board::Pins>,
-    now: Duration,
+struct NoisyLine {
+    clean: SimulatedLine<board::Pins>,
     rng: Rng,
     /// One byte in this many is flipped, dropped or repeated. Zero means none.
     damage: u32,
 }
 
-impl SimulatedLine {
+impl NoisyLine {
     fn new(baud_factor: f64, damage: u32) -> Self {
         Self::at(SLOW_CLOCK_HZ, baud_factor, damage)
     }
 
     fn at(clock_hz: u32, baud_factor: f64, damage: u32) -> Self {
         let cable = Cable::new(board::power_up(clock_hz), clock_hz, f64::from(BAUD) * baud_factor);
-        Self { cable, now: Duration::ZERO, rng: Rng::with_seed(damage.into()), damage }
+        Self { clean: SimulatedLine::new(cable), rng: Rng::with_seed(damage.into()), damage }
     }
 
     fn link(self) -> SerialLink<Self> {
@@ -45,35 +44,25 @@ impl SimulatedLine {
     }
 }
 
-impl Line for SimulatedLine {
+impl Line for NoisyLine {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         let bytes = self.damaged(bytes);
-        self.cable.to_board.extend(bytes);
-        Ok(())
+        self.clean.write(&bytes)
     }
 
     fn read(&mut self, bytes: &mut [u8], patience: Duration) -> io::Result<usize> {
-        let deadline = self.now + patience;
-        while self.cable.from_board.is_empty() && self.now < deadline {
-            if self.cable.is_idle() {
-                self.now = deadline;
-            } else {
-                self.cable.run(30);
-                self.now += Duration::from_micros(100);
-            }
-        }
-        let arrived = std::mem::take(&mut self.cable.from_board);
-        let arrived = self.damaged(&arrived);
+        let count = self.clean.read(bytes, patience)?;
+        let arrived = self.damaged(&bytes[..count]);
         bytes[..arrived.len()].copy_from_slice(&arrived);
         Ok(arrived.len())
     }
 
     fn now(&self) -> Duration {
-        self.now
+        self.clean.now()
     }
 }
 
-fn open(line: SimulatedLine, writes: Writes) -> Device {
+fn open(line: NoisyLine, writes: Writes) -> Device {
     Device::over(Box::new(line.link()), writes).unwrap()
 }
 
@@ -101,7 +90,7 @@ fn noise(x: u32, y: u32) -> Sample {
 #[test]
 fn results_stay_exact_on_a_cable_that_flips_drops_and_repeats_bytes() {
     for (damage, baud_factor, writes) in [(1000, 1.02, Writes::Batched), (300, 0.98, Writes::Direct)] {
-        let mut device = open(SimulatedLine::new(baud_factor, damage), writes);
+        let mut device = open(NoisyLine::new(baud_factor, damage), writes);
         // Both rings wrap, and its increments show a command that is applied twice.
         assert_eq!(self_test(&mut device, Format::D24S8).unwrap().differences, [] as [String; 0]);
         let (sent, _) = load_and_store(&mut device, Rect::new(0, 0, 32, 32), noise);
@@ -111,7 +100,7 @@ fn results_stay_exact_on_a_cable_that_flips_drops_and_repeats_bytes() {
 
 #[test]
 fn a_plain_tile_crosses_in_a_fortieth_of_its_bytes() {
-    let mut device = open(SimulatedLine::at(100_000_000, 1.0, 0), Writes::Batched);
+    let mut device = open(NoisyLine::at(100_000_000, 1.0, 0), Writes::Batched);
     let (sent, received) = load_and_store(&mut device, Rect::new(0, 0, 128, 128), |_, _| Sample {
         depth: 0x3F12_3456,
         stencil: 7,
@@ -121,7 +110,7 @@ fn a_plain_tile_crosses_in_a_fortieth_of_its_bytes() {
 
 #[test]
 fn the_line_stays_full_and_credits_hold_commands_back_behind_replies() {
-    let mut link = SimulatedLine::new(1.0, 0).link();
+    let mut link = NoisyLine::new(1.0, 0).link();
     let (area, mut inbox) = (Rect::new(0, 0, 32, 32), VecDeque::new());
     let mut batch = Batch::new(0, 0, &State { format: Format::D32FS8, ..State::default() });
     batch.load(area, Aspects::BOTH, noise);
@@ -131,19 +120,19 @@ fn the_line_stays_full_and_credits_hold_commands_back_behind_replies() {
     batch.load(area, Aspects::BOTH, noise);
     batch.count_passed();
     link.send(batch.beats(), &mut inbox).unwrap();
-    let start = link.line.now;
+    let start = link.line.now();
     let payload = link.streams.session.outgoing.len() as f64;
     link.run_until(&mut inbox, |_, beats| beats == 2 * (1 + 64 * 5) + 2).unwrap();
 
     let sent = link.traffic.to_unit as f64;
     assert!(sent < payload * 1.15, "{sent} bytes for {payload}: some were refused");
-    let bytes_in_time = (link.line.now - start).as_secs_f64() * f64::from(BAUD) / 10.0;
+    let bytes_in_time = (link.line.now() - start).as_secs_f64() * f64::from(BAUD) / 10.0;
     assert!(bytes_in_time < payload * 1.5 * 1.15, "the time of {bytes_in_time} bytes for {payload}");
 }
 
 #[test]
 fn the_next_program_works_wherever_the_last_was_cut_off() {
-    let (mut rng, mut line) = (Rng::with_seed(5), SimulatedLine::new(1.0, 0));
+    let (mut rng, mut line) = (Rng::with_seed(5), NoisyLine::new(1.0, 0));
     let mut batch = Batch::new(0, 0, &State { format: Format::D32FS8, ..State::default() });
     batch.store(Rect::new(0, 0, 128, 128), Aspects::BOTH);
     batch.load(Rect::new(0, 0, 16, 16), Aspects::BOTH, noise);
@@ -161,21 +150,21 @@ fn the_next_program_works_wherever_the_last_was_cut_off() {
 
 #[test]
 fn a_press_of_the_button_is_named() {
-    let mut link = SimulatedLine::new(1.0, 0).link();
-    assert!(link.line.cable.board.outputs().led_open);
-    link.line.cable.board.inputs.run = false;
-    link.line.cable.run(1);
-    link.line.cable.board.inputs.run = true;
-    assert!(!link.line.cable.board.outputs().led_open);
+    let mut link = NoisyLine::new(1.0, 0).link();
+    assert!(link.line.clean.cable.board.outputs().led_open);
+    link.line.clean.cable.board.inputs.run = false;
+    link.line.clean.cable.run(1);
+    link.line.clean.cable.board.inputs.run = true;
+    assert!(!link.line.clean.cable.board.outputs().led_open);
     let error = link.read(Register::Identity, &mut VecDeque::new()).unwrap_err();
     assert!(matches!(error, Error::Serial { fault: SerialFault::WasReset, .. }), "{error}");
 }
 
 #[test]
 fn a_refused_access_is_named_and_lights_the_error_led() {
-    let (mut link, mut inbox) = (SimulatedLine::new(1.0, 0).link(), VecDeque::new());
-    assert!(!link.line.cable.board.outputs().led_error);
+    let (mut link, mut inbox) = (NoisyLine::new(1.0, 0).link(), VecDeque::new());
+    assert!(!link.line.clean.cable.board.outputs().led_error);
     link.write(Register::Lanes, 1, &mut inbox).unwrap();
     assert!(matches!(link.read(Register::Identity, &mut inbox), Err(Error::Refused(Register::Lanes))));
-    assert!(link.line.cable.board.outputs().led_error);
+    assert!(link.line.clean.cable.board.outputs().led_error);
 }
