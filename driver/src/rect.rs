@@ -49,13 +49,25 @@ impl Rect {
         block_starts(rows).flat_map(move |y| block_starts(self.left..self.right).map(move |x| (x, y)))
     }
 
+    /// Its samples within the block at (`x`, `y`).
+    #[inline]
+    pub(crate) fn block_mask(self, x: u32, y: u32) -> u16 {
+        // The bits of the columns, or of the rows, that come before `end`.
+        let before = |end: u32, start: u32, bits: u32| {
+            (1u32 << (end.saturating_sub(start).min(BLOCK_SIZE) * bits)) - 1
+        };
+        let columns = before(self.right, x, 1) & !before(self.left, x, 1);
+        let rows = before(self.bottom, y, BLOCK_SIZE) & !before(self.top, y, BLOCK_SIZE);
+        ((columns * 0x1111) & rows) as u16
+    }
+
     /// Visits its samples within the block at (`x`, `y`), as (index in the block, x, y).
     #[inline]
     pub(crate) fn visit_block(self, x: u32, y: u32, mut visit: impl FnMut(usize, u32, u32)) {
-        let is_whole = self.contains(x, y) && self.contains(x + BLOCK_SIZE - 1, y + BLOCK_SIZE - 1);
+        let mask = self.block_mask(x, y);
         for index in 0..BLOCK_SAMPLES {
             let (x, y) = sample_position(x, y, index);
-            if is_whole || self.contains(x, y) {
+            if mask >> index & 1 == 1 {
                 visit(index, x, y);
             }
         }

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use frisket_regs::{BLOCK_SIZE, Beat, Errors, FenceReply, IDENTITY, RECORDS_PER_BEAT, Record, RecordKind};
+use frisket_regs::{
+    BLOCK_SAMPLES, BLOCK_SIZE, Beat, Errors, FenceReply, IDENTITY, RECORDS_PER_BEAT, Record, RecordKind,
+};
 
 use crate::planes::BlockValues;
+use crate::rect::sample_position;
 use crate::{Coverage, Error, Rect, Result, Sample};
 
 /// Names the pass masks of one primitive in the [`Replies`] to its batch.
@@ -97,12 +100,24 @@ impl Replies {
 
     /// Gives each stored sample to `sink`, with its (x, y). An aspect that was not stored reads as zero.
     pub fn stored(&self, ticket: StoreTicket, mut sink: impl FnMut(u32, u32, Sample)) {
+        self.stored_blocks(ticket, |Coverage { x, y, mask }, depths, stencils| {
+            for index in (0..BLOCK_SAMPLES).filter(|index| mask >> index & 1 == 1) {
+                let (x, y) = sample_position(x, y, index);
+                sink(x, y, Sample { depth: depths[index], stencil: stencils[index] });
+            }
+        });
+    }
+
+    /// The same a block at a time, which is quicker: the samples that were asked for, and all depths and stencils.
+    pub fn stored_blocks(
+        &self,
+        ticket: StoreTicket,
+        mut sink: impl FnMut(Coverage, &[u32; BLOCK_SAMPLES], &[u8; BLOCK_SAMPLES]),
+    ) {
         let Some(Store { area, planes, beats }) = ticket.0.map(|index| &self.stores[index]) else { return };
         for ((x, y), beats) in area.blocks().zip(beats.chunks(planes.count_ones() as usize)) {
             let values = BlockValues::decode(*planes, beats);
-            area.visit_block(x, y, |index, x, y| {
-                sink(x, y, Sample { depth: values.depth[index], stencil: values.stencil[index] });
-            });
+            sink(Coverage { x, y, mask: area.block_mask(x, y) }, &values.depth, &values.stencil);
         }
     }
 
@@ -158,10 +173,8 @@ impl<Next: FnMut() -> Result<Beat>> Stream<Next> {
         while let Some(record) = self.take(RecordKind::Mask)? {
             let x = tile.left + u32::from(record.column()) * BLOCK_SIZE;
             let y = tile.top + u32::from(record.row()) * BLOCK_SIZE;
-            let mut within = 0;
-            area.visit_block(x, y, |index, _, _| within |= 1 << index);
             // Callers index their images by these samples, and the order bounds how many can come.
-            if record.mask() & !within != 0 || previous.replace((y, x)) >= Some((y, x)) {
+            if record.mask() & !area.block_mask(x, y) != 0 || previous.replace((y, x)) >= Some((y, x)) {
                 return Err(Error::BadReply("a mask is outside its primitive, or out of order"));
             }
             masks.push(Coverage { x, y, mask: record.mask() });

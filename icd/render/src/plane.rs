@@ -1,6 +1,8 @@
 //! A plane: the texels of one aspect of one mip level, as they lie in memory.
 
 use ash::vk;
+use bytemuck::Pod;
+use frisket_driver::{BLOCK_SAMPLES, BLOCK_SIZE, Coverage};
 
 use crate::{Format, Memory, Packed, Texel};
 
@@ -59,6 +61,31 @@ impl Plane {
     #[inline]
     pub fn write(&self, position: Position, texel: Texel) {
         self.format.write(&self.memory, self.offset(position), self.format.encode(texel));
+    }
+
+    /// Sets one sample of the pixels that `block` covers. `T` is a whole texel.
+    #[inline]
+    pub(crate) fn write_block<T: Pod>(
+        &self,
+        block: Coverage,
+        slice: u32,
+        sample: usize,
+        texels: &[T; BLOCK_SAMPLES],
+    ) {
+        const SIDE: usize = BLOCK_SIZE as usize;
+        let (first, step) =
+            (self.offset([block.x, block.y, slice]) + sample * size_of::<T>(), self.pixel_bytes());
+        for (row, texels) in texels.as_chunks::<SIDE>().0.iter().enumerate() {
+            let (start, mut columns) = (first + row * self.row_pitch, block.mask >> (row * SIDE) & 0b1111);
+            if columns == 0b1111 && self.samples == 1 {
+                self.memory.write(start, *texels);
+                continue;
+            }
+            while let Some(column) = (columns != 0).then(|| columns.trailing_zeros() as usize) {
+                self.memory.write(start + column * step, texels[column]);
+                columns &= columns - 1;
+            }
+        }
     }
 
     /// The box of `size` pixels from `origin`, cut short at this plane's edges.

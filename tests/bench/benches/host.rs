@@ -54,7 +54,9 @@ fn main() -> anyhow::Result<()> {
     group.throughput(Throughput::Elements((TILE_SIZE * TILE_SIZE).into()));
     group.bench_function("load", |bench| bench.iter(load));
     group.bench_function("store", |bench| {
-        bench.iter(|| replies.stored(ticket, |x, y, sample| _ = black_box((x, y, sample))))
+        bench.iter(|| {
+            replies.stored_blocks(ticket, |block, depths, stencils| _ = black_box((block, depths, stencils)))
+        })
     });
     group.finish();
     criterion.final_summary();

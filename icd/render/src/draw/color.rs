@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use ash::vk;
 use bytemuck::{cast, cast_slice};
+use frisket_driver::Coverage;
 use frisket_shader::Lanes;
 use glam::{IVec4, UVec4, Vec4};
 
@@ -80,6 +81,26 @@ impl<'a> ColorWriter<'a> {
         }
     }
 
+    /// The texel that `colors` become, if it is the same wherever they go and can be written a block at a time.
+    pub fn solid_texel(&self, colors: &[QuadColor]) -> Option<u32> {
+        (self.is_unorm_bytes && !self.reads_destination()).then(|| self.encode_unorm_bytes(cast(colors[0])).x)
+    }
+
+    #[inline]
+    pub fn write_solid(&self, block: Coverage, layer: u32, texel: u32) {
+        self.plane.write_block(block, layer, 0, &[texel; _]);
+    }
+
+    #[inline]
+    fn encode_unorm_bytes(&self, color: Rgba) -> UVec4 {
+        let code = |channel: Vec4| {
+            cast::<_, UVec4>(saturate(channel, 0.0) * BYTE_MAX + ROUNDER) & u32::from(u8::MAX)
+        };
+        let channels = color.into_iter().zip(self.plane.format.channels);
+        channels
+            .fold(UVec4::ZERO, |texels, (value, channel)| texels | code(value) << u32::from(channel.shift))
+    }
+
     fn reads_destination(&self) -> bool {
         self.blend.is_some() || self.logic_op.is_some() || self.kept != 0
     }
@@ -99,13 +120,7 @@ impl<'a> ColorWriter<'a> {
             color = blend.apply(cast_slice(colors), shifts.map(channel));
         }
 
-        let code = |channel: Vec4| {
-            cast::<_, UVec4>(saturate(channel, 0.0) * BYTE_MAX + ROUNDER) & u32::from(u8::MAX)
-        };
-        let new = color
-            .into_iter()
-            .zip(shifts)
-            .fold(UVec4::ZERO, |new, (channel, shift)| new | code(channel) << shift);
+        let new = self.encode_unorm_bytes(color);
         let texels = (new & !(self.kept as u32) | old & self.kept as u32).to_array();
         if lanes == ALL_LANES && self.plane.samples == 1 {
             memory.write(offsets[0], [texels[0], texels[1]]);

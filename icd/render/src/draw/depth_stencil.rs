@@ -4,7 +4,7 @@ use frisket_driver::{
     Aspects, Batch, CompareOp, FaceState, Format, Rect, Replies, Sample, State, StencilOp, StoreTicket,
 };
 
-use crate::{Attachment, DepthStencilState, Load, Packed, Plane, StencilFace, Targets};
+use crate::{Attachment, DepthStencilState, Load, Plane, StencilFace, Targets};
 
 /// The state that the unit tests a draw with.
 ///
@@ -124,7 +124,19 @@ pub(super) struct Store<'a> {
 
 impl Store<'_> {
     pub fn complete(&self, replies: &Replies) {
-        replies.stored(self.ticket, |x, y, sample| self.planes.write(x, y, sample));
+        let Planes { slice: Slice { layer, sample, .. }, depth, stencil } = self.planes;
+        replies.stored_blocks(self.ticket, |block, depths, stencils| {
+            match depth {
+                Some(plane) if plane.format.bytes == size_of::<u16>() => {
+                    plane.write_block(block, layer, sample, &depths.map(|depth| depth as u16));
+                }
+                Some(plane) => plane.write_block(block, layer, sample, depths),
+                None => (),
+            }
+            if let Some(plane) = stencil {
+                plane.write_block(block, layer, sample, stencils);
+            }
+        });
     }
 }
 
@@ -160,15 +172,5 @@ impl<'a> Planes<'a> {
     fn read(&self, x: u32, y: u32) -> Sample {
         let read = |plane: &Plane| plane.format.read(&plane.memory, self.offset(plane, x, y));
         Sample { depth: self.depth.map_or(0, read) as u32, stencil: self.stencil.map_or(0, read) as u8 }
-    }
-
-    #[inline]
-    fn write(&self, x: u32, y: u32, sample: Sample) {
-        if let Some(plane) = self.depth {
-            plane.format.write(&plane.memory, self.offset(plane, x, y), Packed::from(sample.depth));
-        }
-        if let Some(plane) = self.stencil {
-            plane.memory.write(self.offset(plane, x, y), sample.stencil);
-        }
     }
 }

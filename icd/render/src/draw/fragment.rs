@@ -116,10 +116,15 @@ impl<'a> Shading<'a> {
             varyings: &self.varyings,
             interpolator: varies.then(|| Interpolator::new(primitive)),
             survivors_everywhere: None,
+            solid: None,
         };
         if !varies && plan.samples == 1 && !reflection.needs_helpers && !reflection.has_side_effects {
             let whole = Quad { x: 0, y: 0, mask: u16::MAX }.only_sample(0);
-            fragments.survivors_everywhere = Some(fragments.run_shader(whole, whole));
+            let survivors = fragments.run_shader(whole, whole);
+            fragments.survivors_everywhere = Some(survivors);
+            if let ([writer], true) = (&stage.writers[..], whole.keep(survivors).mask == whole.mask) {
+                fragments.solid = writer.solid_texel(fragments.colors(writer)).map(|texel| (writer, texel));
+            }
         }
         fragments
     }
@@ -134,11 +139,16 @@ pub(super) struct Fragments<'s> {
     interpolator: Option<Interpolator>,
     /// Set if every quad would get the same result, which is then in the registers already.
     survivors_everywhere: Option<u16>,
+    /// Set if that result is one texel, in one attachment.
+    solid: Option<(&'s ColorWriter<'s>, u32)>,
 }
 
 impl Fragments<'_> {
     /// Shades samples that have passed their tests, or have none.
     pub fn shade_and_blend(&mut self, passed: Covered) {
+        if let Some((writer, texel)) = self.solid {
+            return writer.write_solid(passed.of_sample(0), self.primitive.layer, texel);
+        }
         let (mut rasterized, reflection) = (passed, self.stage.reflection);
         if self.primitive.plan.samples > 1 && (reflection.reads_raster_coverage || reflection.reads_centroid)
         {
