@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub struct Board {
     /// The board's name in `openFPGALoader --list-boards`.
     pub loader_name: String,
-    /// The ECP5's size, as nextpnr names it: `25k`, `45k` or `85k`.
+    /// The ECP5's size, as nextpnr names it: `12k`, `25k`, `45k` or `85k`.
     pub device: String,
     /// The ECP5's package.
     pub package: String,

@@ -42,6 +42,14 @@ impl Design {
     }
 }
 
+/// Runs `work`, which makes designs. rust-hdl builds one on the stack, and a core takes megabytes of it.
+pub fn on_a_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, work);
+        thread.expect("a thread starts").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
 /// Reads a declaration such as `input wire [11:0] address;`.
 pub(crate) fn port(line: &str) -> Option<Port> {
     let words: Vec<_> = line.trim_end_matches(';').split_whitespace().collect();

@@ -42,7 +42,7 @@ pub mod types;
 pub mod walker;
 
 pub use crate::core::{Core, Core1, Core4, Core16};
-pub use design::{Design, Port};
+pub use design::{Design, Port, on_a_large_stack};
 pub use shell::AxiShell;
 
 /// What every kernel's file needs.

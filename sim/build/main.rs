@@ -7,11 +7,11 @@ use std::process::Command;
 use std::{env, fs, io};
 
 use frisket_hdl::board::BoardLogic16;
-use frisket_hdl::{AxiShell, Core1, Core4, Core16, Design};
+use frisket_hdl::{AxiShell, Core1, Core4, Core16, Design, on_a_large_stack};
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
-    if let Err(message) = build() {
+    if let Err(message) = on_a_large_stack(build) {
         println!("cargo::error={message}");
     }
 }

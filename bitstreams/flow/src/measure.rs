@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use frisket_hdl::stage::FragmentStage;
-use frisket_hdl::{Core1, Core4, Core16, Design};
+use frisket_hdl::{Core1, Core4, Core16, Design, on_a_large_stack};
 
 use crate::build;
 use crate::project::Project;
@@ -24,12 +24,12 @@ pub enum Block {
 
 pub fn measure(block: Block, seed: u32) -> Result<()> {
     const NAME: &str = "frisket_block";
-    let design = match block {
+    let design = on_a_large_stack(|| match block {
         Block::Stage4 => Design::new(FragmentStage::<4, 10>::default(), NAME),
         Block::Core1 => Design::new(Core1::default(), NAME),
         Block::Core4 => Design::new(Core4::default(), NAME),
         Block::Core16 => Design::new(Core16::default(), NAME),
-    };
+    });
     let mut project = Project::open("ulx3s-85f")?;
     project.design.verilog = between_registers(&design);
     project.work.set_file_name(format!("{block:?}").to_lowercase());

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use frisket_bitstreams::Board;
-use frisket_hdl::Design;
+use frisket_hdl::{Design, on_a_large_stack};
 
 pub struct Project {
     pub board: Board,
@@ -27,8 +27,10 @@ impl Project {
         let path = folder.join("board.toml");
         let read = || anyhow::Ok(fs::read_to_string(&path)?.parse::<Board>()?);
         let board = read().with_context(|| format!("cannot read the description {}", path.display()))?;
-        let design = frisket_hdl::board::design(board.lanes, board.oscillator_mhz, board.clock_mhz)
-            .with_context(|| format!("{name} asks for {} lanes: use 1, 4 or 16", board.lanes))?;
+        let design = on_a_large_stack(|| {
+            frisket_hdl::board::design(board.lanes, board.oscillator_mhz, board.clock_mhz)
+        })
+        .with_context(|| format!("{name} asks for {} lanes: use 1, 4 or 16", board.lanes))?;
         let mut ports: Vec<_> = design.ports.iter().map(|port| &port.name).collect();
         ports.sort();
         ensure!(board.pins.keys().eq(ports.iter().copied()), "the pins of {name} must be {ports:?}");

@@ -8,11 +8,15 @@ use std::{env, fs};
 
 use frisket_hdl::parts::Fifo;
 use frisket_hdl::stage::{Banks, FragmentStage};
-use frisket_hdl::{Design, Port};
+use frisket_hdl::{on_a_large_stack, Design, Port};
 use rust_hdl::prelude::Bits;
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
+    on_a_large_stack(build);
+}
+
+fn build() {
     let designs = [
         Design::new(Fifo::<Bits<32>>::default(), "fifo"),
         Design::new(Banks::default(), "banks"),
