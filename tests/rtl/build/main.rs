@@ -35,8 +35,10 @@ fn build() {
     compiler.cpp(true).std("c++17").opt_level(0).debug(false).warnings(false);
     compiler.include(&include).include(include.join("vltstd"));
 
-    // The crate's copy of the runtime lacks these two.
-    let mut whole = "#include <verilated_threads.cpp>\ndouble sc_time_stamp() { return 0; }\n".to_owned();
+    // The crate's copy of the runtime lacks these two. The first is an object of its own, so that the linker
+    // can take the simulator's copy of it instead.
+    compiler.file(include.join("verilated_threads.cpp"));
+    let mut whole = "double sc_time_stamp() { return 0; }\n".to_owned();
     let mut modules = String::new();
     for design in &designs {
         let directory = out.join(&design.name);
