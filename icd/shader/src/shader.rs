@@ -30,6 +30,14 @@ pub struct Source<'a> {
     pub specialization: &'a [(u32, u32)],
 }
 
+impl Source<'_> {
+    /// What the entry point reads, writes and does. This takes it as far as the compiler's own IR, and makes no
+    /// machine code.
+    pub fn reflect(&self) -> Result<Reflection, Error> {
+        lower(self).map(|(_, reflection)| reflection)
+    }
+}
+
 /// One entry point as machine code, which is freed when this is dropped.
 pub struct Shader {
     pub(crate) code: Code,
