@@ -50,6 +50,6 @@ pub use planes::Sample;
 pub use raster::{Coverage, GUARD_BAND, SUBPIXEL_BITS, Triangle, Vertex};
 pub use rect::Rect;
 pub use replies::{CountTicket, MaskTicket, Replies, StoreTicket};
-pub use report::Report;
+pub use report::{Report, thread_cpu_time};
 pub use self_test::{SelfTest, self_test};
 pub use state::{FaceState, State};

@@ -5,10 +5,17 @@ use std::io::{self, Read};
 use std::ops::AddAssign;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
+use std::time::Duration;
 
+use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
+
+/// The CPU time of the calling thread: the clock behind a [`Report`]'s seconds.
+pub fn thread_cpu_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}
 
 /// Declares the figures that add up, so that the sum cannot leave one out.
 macro_rules! report {

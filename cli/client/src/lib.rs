@@ -8,6 +8,7 @@
 mod commands;
 mod descriptors;
 mod gpu;
+mod lavapipe;
 mod memory;
 mod pipeline;
 mod queries;
@@ -18,6 +19,7 @@ mod validation;
 pub use commands::Commands;
 pub use descriptors::{Binding, DescriptorSet};
 pub use gpu::{Gpu, Options};
+pub use lavapipe::lavapipe_manifest;
 pub use memory::{Buffer, Image, aspects_of};
 pub use pipeline::{OPAQUE, PipelineRecipe, blend};
 pub use target::{Ops, Pass, Target};

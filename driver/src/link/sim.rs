@@ -8,10 +8,9 @@ use std::time::Duration;
 
 use frisket_regs::{Beat, Register};
 use frisket_sim::{Fault, Lanes, Simulator};
-use rustix::time::{ClockId, clock_gettime};
 
 use super::Link;
-use crate::{Error, Result};
+use crate::{Error, Result, thread_cpu_time};
 
 pub(super) struct SimLink {
     simulator: Simulator,
@@ -68,10 +67,6 @@ impl Link for SimLink {
     fn take_simulator_time(&mut self) -> Duration {
         std::mem::take(&mut self.cpu_time)
     }
-}
-
-fn thread_cpu_time() -> Duration {
-    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }
 
 fn bus_error(fault: Fault, register: Register) -> Error {

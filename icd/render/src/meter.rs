@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use frisket_driver::thread_cpu_time;
 use rayon::ThreadPool;
-use rustix::time::{ClockId, clock_gettime};
 
 use crate::Error;
 use crate::units::Units;
@@ -40,15 +40,11 @@ impl Meter {
     pub(crate) fn report(&self, units: &Units, threads: &ThreadPool) -> Result<(), Error> {
         let Some(file) = &self.file else { return Ok(()) };
         let mut report = threads.install(|| units.take_report())?;
-        let render_time: u64 = threads.broadcast(|_| thread_cpu_nanoseconds()).iter().sum();
+        let render_time: u64 = threads.broadcast(|_| thread_cpu_time().as_nanos() as u64).iter().sum();
         let host_time = render_time - self.reported_render_time.swap(render_time, Ordering::Relaxed)
             + self.caller_time.swap(0, Ordering::Relaxed);
         report.host_seconds =
             (Duration::from_nanos(host_time).as_secs_f64() - report.simulator_seconds).max(0.0);
         Ok(report.add_to_file(file)?)
     }
-}
-
-fn thread_cpu_nanoseconds() -> u64 {
-    Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap_or_default().as_nanos() as u64
 }

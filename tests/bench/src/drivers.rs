@@ -1,11 +1,10 @@
 //! Shows the loader lavapipe and the driver that cargo has just built, and measures work on either.
 
 use std::ffi::OsStr;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
-use frisket_client::{Gpu, Options};
+use anyhow::Result;
+use frisket_client::{Gpu, Options, lavapipe_manifest};
 use frisket_driver::{Config, Report};
 use rustix::time::{ClockId, clock_gettime};
 use tempfile::NamedTempFile;
@@ -35,10 +34,7 @@ fn set_variable(name: &str, value: impl AsRef<OsStr>) {
 impl Drivers {
     /// Finds them.
     pub fn find() -> Result<Self> {
-        let lavapipe =
-            Path::new("/usr/share/vulkan/icd.d").join(format!("lvp_icd.{}.json", std::env::consts::ARCH));
-        let lavapipe = if lavapipe.exists() { lavapipe } else { lavapipe.with_file_name("lvp_icd.json") };
-        ensure!(lavapipe.exists(), "lavapipe is missing: install mesa-vulkan-drivers");
+        let lavapipe = lavapipe_manifest()?;
         let mut text: serde_json::Value =
             serde_json::from_str(include_str!("../../../icd/vulkan/frisket_icd.json"))?;
         text["ICD"]["library_path"] =

@@ -44,9 +44,7 @@ fn link(original: &Path, link: &Path) {
 }
 
 pub fn lavapipe_manifest() -> PathBuf {
-    let names = [format!("lvp_icd.{}.json", std::env::consts::ARCH), "lvp_icd.json".to_owned()];
-    let mut paths = names.iter().map(|name| Path::new("/usr/share/vulkan/icd.d").join(name));
-    paths.find(|path| path.exists()).expect("lavapipe is missing: install mesa-vulkan-drivers")
+    frisket_client::lavapipe_manifest().unwrap()
 }
 
 /// The `frisket` command with these arguments.
