@@ -6,11 +6,14 @@ TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vul
 
 BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
 BLOCKS ?= stage4 core1
-CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients
+PARSERS ?= spirv link replies
+SECONDS_EACH ?= 600
+CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients,frisket-fuzz/main
 YOWASP := target/yowasp
 FLOW := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH" cargo run --release -p frisket-flow --
 
 .PHONY: demo build setup setup-board test setup-test lint test-vfio test-clients conformance
+.PHONY: fuzz
 .PHONY: bench bench-criterion docs bitstream area test-netlist
 
 demo: build
@@ -47,6 +50,9 @@ test-clients: setup-test
 	@tools/install-packages piglit mesa-utils libgl1-mesa-dri
 	FRISKET_TEST_ENDURANCE=1 cargo test --release --workspace --features frisket-vulkan-tests/clients --test vulkan \
 		-- clients:: endurance::
+
+fuzz: setup-test
+	tests/fuzz/run.sh $(SECONDS_EACH) $(PARSERS)
 
 conformance: setup
 	@test -n "$(DEQP_VK)" || { echo "Set DEQP_VK to the path of deqp-vk: see docs/conformance.md"; exit 2; }

@@ -45,7 +45,7 @@ pub use frisket_regs::{
     Aspects, BLOCK_SAMPLES, BLOCK_SIZE, CompareOp, Counter, DepthRegister, Faces, Format, Register,
     StencilOp, StencilRegister, TILE_SIZE,
 };
-pub use link::{CardProblem, PciAddress, SerialFault, ShellFault};
+pub use link::{CardProblem, Line, PciAddress, SerialFault, ShellFault};
 pub use planes::Sample;
 pub use raster::{Coverage, GUARD_BAND, SUBPIXEL_BITS, Triangle, Vertex};
 pub use rect::Rect;

@@ -174,8 +174,9 @@ impl<Next: FnMut() -> Result<Beat>> Stream<Next> {
             let x = tile.left + u32::from(record.column()) * BLOCK_SIZE;
             let y = tile.top + u32::from(record.row()) * BLOCK_SIZE;
             // Callers index their images by these samples, and the order bounds how many can come.
-            if record.mask() & !area.block_mask(x, y) != 0 || previous.replace((y, x)) >= Some((y, x)) {
-                return Err(Error::BadReply("a mask is outside its primitive, or out of order"));
+            let is_inside = record.mask() != 0 && record.mask() & !area.block_mask(x, y) == 0;
+            if !is_inside || previous.replace((y, x)) >= Some((y, x)) {
+                return Err(Error::BadReply("a mask is empty, outside its primitive, or out of order"));
             }
             masks.push(Coverage { x, y, mask: record.mask() });
         }
@@ -240,6 +241,11 @@ mod tests {
         for masks in [[(0, 1), (1, 0b100)], [(0, 1), (9, 1)], [(1, 1), (1, 1)]] {
             assert!(matches!(read(masks, 0), Err(Error::BadReply(_))), "{masks:?}");
         }
+    }
+
+    #[test]
+    fn an_empty_mask_cannot_name_a_block_outside_the_tile() {
+        assert!(matches!(read([(0, 1), (127, 0)], 0), Err(Error::BadReply(_))));
     }
 
     #[test]

@@ -6,7 +6,7 @@ mod transfer;
 use frisket_regs::{Beat, Header, Opcode, Register, TILE_SIZE, WriteHeader};
 
 use crate::replies::{CountTicket, Expected};
-use crate::{Rect, State};
+use crate::{Error, Rect, Replies, Result, State};
 pub use draw::{Block, Face, Reply};
 
 /// Commands for one tile, which the unit carries out in order.
@@ -64,8 +64,15 @@ impl Batch {
         &self.expected
     }
 
-    pub(crate) fn beats(&self) -> &[Beat] {
+    /// The commands, for a link of your own. Send a Fence packet after them.
+    pub fn beats(&self) -> &[Beat] {
         &self.beats
+    }
+
+    /// Checks and reads what a unit answered to [`Self::beats`] and that fence.
+    pub fn read_replies(&self, beats: impl IntoIterator<Item = Beat>) -> Result<Replies> {
+        let mut beats = beats.into_iter();
+        Replies::read(&self.expected, self.tile, || beats.next().ok_or(Error::Silent))
     }
 
     /// The runs of other packets between the Write packets, each with the write that ends it.

@@ -11,7 +11,7 @@ use std::time::Duration;
 use frisket_regs::{Beat, Register};
 
 pub use self::rings::ShellFault;
-pub use self::serial::SerialFault;
+pub use self::serial::{Line, SerialFault};
 pub use self::vfio::{CardProblem, PciAddress};
 use crate::{Config, DeviceName, Result};
 

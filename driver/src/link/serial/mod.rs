@@ -22,7 +22,8 @@ use crate::{Device, Error, Result, Writes};
 use codec::{Compressor, Expander};
 pub use fault::SerialFault;
 use frame::Deframer;
-use port::{Line, Port};
+pub use port::Line;
+use port::Port;
 use session::Session;
 use simulated::SimulatedLine;
 
@@ -75,8 +76,12 @@ impl SerialLink {
 impl Device {
     /// Opens a board that is simulated in this process, through the serial link.
     pub fn on_cable(cable: Cable<impl Board + Send + 'static>) -> Result<Self> {
-        let link = SerialLink::over(SimulatedLine::new(cable), Path::new("simulated"))?;
-        Self::over(Box::new(link), Writes::default())
+        Self::on_line(SimulatedLine::new(cable), Path::new("simulated"))
+    }
+
+    /// Opens a board through the serial link, over anything that carries its bytes. Errors give it this `name`.
+    pub fn on_line(line: impl Line + 'static, name: &Path) -> Result<Self> {
+        Self::over(Box::new(SerialLink::over(line, name)?), Writes::default())
     }
 }
 

@@ -14,6 +14,7 @@ use crate::SerialFault;
 
 /// Two wires that carry bytes, and a clock to wait by.
 pub trait Line: Send {
+    /// Sends all the bytes.
     fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
 
     /// Gives no bytes if none come within `patience`.

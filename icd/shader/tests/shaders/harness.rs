@@ -1,5 +1,6 @@
 //! Makes SPIR-V with the Khronos tools, and gives shaders something to run against.
 
+use std::path::Path;
 use std::process::Command;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -11,13 +12,17 @@ use frisket_shader::{
 
 /// Runs `tool ARGUMENTS INPUT -o OUTPUT`.
 fn run_tool(tool: &str, arguments: &[&str], input: &[u8]) -> Vec<u32> {
-    let directory = tempfile::tempdir().unwrap();
+    let directory = tempfile::TempDir::with_prefix("module").unwrap();
     let (from, to) = (directory.path().join("input"), directory.path().join("output"));
     std::fs::write(&from, input).unwrap();
     let output = Command::new(tool).args(arguments).arg(from).arg("-o").arg(&to).output();
     let output =
         output.unwrap_or_else(|error| panic!("{tool}: {error}; install glslang-tools and spirv-tools"));
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&[output.stdout, output.stderr].concat()));
+    // `make fuzz` takes the tests' modules as its seeds.
+    if let Some(seeds) = std::env::var_os("FRISKET_TEST_KEEP_SPIRV") {
+        std::fs::copy(&to, Path::new(&seeds).join(directory.path().file_name().unwrap())).unwrap();
+    }
     std::fs::read(to).unwrap().as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
 }
 
