@@ -112,6 +112,8 @@ pub struct Config {
     pub writes: Writes,
     /// The file for [`Report::add_to_file`](crate::Report::add_to_file). A device does not write it unasked.
     pub report: Option<PathBuf>,
+    /// The trace that the Vulkan driver joins. A device does not record unasked.
+    pub trace: Option<PathBuf>,
     /// A file to which the simulator appends each write on the AXI4-Lite port.
     pub bus_log: Option<PathBuf>,
 }
@@ -123,6 +125,8 @@ impl Config {
     pub const WRITES_VARIABLE: &str = "FRISKET_WRITES";
     /// The environment variable for [`Self::report`].
     pub const REPORT_VARIABLE: &str = "FRISKET_REPORT";
+    /// The environment variable for [`Self::trace`].
+    pub const TRACE_VARIABLE: &str = "FRISKET_TRACE";
     /// The environment variable for [`Self::bus_log`].
     pub const BUS_LOG_VARIABLE: &str = "FRISKET_BUS_LOG";
 
@@ -135,6 +139,7 @@ impl Config {
             device: device.transpose()?.unwrap_or_default(),
             writes: writes.transpose()?.unwrap_or_default(),
             report: get(Self::REPORT_VARIABLE).map(PathBuf::from),
+            trace: get(Self::TRACE_VARIABLE).map(PathBuf::from),
             bus_log: get(Self::BUS_LOG_VARIABLE).map(PathBuf::from),
         })
     }

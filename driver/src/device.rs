@@ -1,11 +1,14 @@
 //! An open unit: its registers, its batches and its figures.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use frisket_regs::{Access, Beat, Counter, IDENTITY, Register, VERSION};
+use frisket_trace::Recorder;
 
 use crate::batch::fence;
 use crate::link::{self, Link, Traffic};
+use crate::recording::Recording;
 use crate::{Batch, Config, Error, Replies, Report, Result, Writes};
 
 /// What a unit's registers say of it.
@@ -33,6 +36,7 @@ pub struct Device {
     reported: Vec<u64>,
     /// The link's traffic since then.
     traffic: Traffic,
+    recording: Option<Recording>,
 }
 
 impl Device {
@@ -41,7 +45,16 @@ impl Device {
         Self::over(link::open(config)?, config.writes)
     }
 
-    pub(crate) fn over(mut link: Box<dyn Link>, writes: Writes) -> Result<Self> {
+    /// Opens the unit as [`Self::open`] does, and gives all that crosses its link to `recorder`, if there is one.
+    pub fn open_traced(config: &Config, recorder: Option<Arc<Recorder>>) -> Result<Self> {
+        Self::start(link::open(config)?, config.writes, recorder)
+    }
+
+    pub(crate) fn over(link: Box<dyn Link>, writes: Writes) -> Result<Self> {
+        Self::start(link, writes, None)
+    }
+
+    fn start(mut link: Box<dyn Link>, writes: Writes, recorder: Option<Arc<Recorder>>) -> Result<Self> {
         let mut inbox = VecDeque::new();
         let mut read = |register| link.read(register, &mut inbox);
         let identity = read(Register::Identity)?;
@@ -54,8 +67,9 @@ impl Device {
         }
         let info =
             Info { identity, version, lanes: read(Register::Lanes)?, tile_size: read(Register::TileSize)? };
-        let mut device =
-            Self { link, writes, info, inbox, reported: Vec::new(), traffic: Traffic::default() };
+        let recording = recorder.map(|recorder| Recording::begin(recorder, info));
+        let (reported, traffic) = Default::default();
+        let mut device = Self { link, writes, info, inbox, reported, traffic, recording };
         device.reset()?;
         Ok(device)
     }
@@ -67,6 +81,17 @@ impl Device {
 
     /// Carries out `batch`, and waits for its replies. After an error, [`Self::reset`] the unit.
     pub fn run(&mut self, batch: &Batch) -> Result<Replies> {
+        let Some(recording) = self.recording.take() else { return self.exchange(batch, |_| ()) };
+        // The device runs without its recording, as the batch's record holds its direct writes too.
+        let mut beats = Vec::new();
+        let replies = self.exchange(batch, |beat| beats.push(beat));
+        beats.extend(&self.inbox);
+        recording.batch(batch, self.writes, beats, replies.as_ref().err());
+        self.recording = Some(recording);
+        replies
+    }
+
+    fn exchange(&mut self, batch: &Batch, mut see_reply: impl FnMut(Beat)) -> Result<Replies> {
         match self.writes {
             Writes::Batched => self.send(batch.beats())?,
             Writes::Direct => {
@@ -84,6 +109,7 @@ impl Device {
             loop {
                 if let Some(beat) = self.inbox.pop_front() {
                     self.traffic.from_unit += size_of::<Beat>() as u64;
+                    see_reply(beat);
                     return Ok(beat);
                 }
                 self.link.receive(&mut self.inbox)?;
@@ -96,7 +122,7 @@ impl Device {
         if register.access() == Access::Write {
             return Err(Error::Refused(register));
         }
-        self.link.read(register, &mut self.inbox)
+        Ok(self.read_all(&[register])?[0])
     }
 
     /// Writes a register over MMIO.
@@ -106,6 +132,7 @@ impl Device {
         }
         self.traffic.to_unit += size_of_val(&value) as u64;
         self.link.write(register, value, &mut self.inbox)?;
+        self.recording.iter().for_each(|recording| recording.write(register, value));
         if register == Register::Reset {
             self.inbox.clear();
             self.reported = vec![0; Counter::ALL.len()];
@@ -157,8 +184,14 @@ impl Device {
             .iter()
             .flat_map(|&counter| [Register::Counter(counter), Register::CounterHigh])
             .collect();
-        let values = self.link.read_all(&halves, &mut self.inbox)?;
+        let values = self.read_all(&halves)?;
         Ok(values.chunks(2).map(|halves| u64::from(halves[1]) << u32::BITS | u64::from(halves[0])).collect())
+    }
+
+    fn read_all(&mut self, registers: &[Register]) -> Result<Vec<u32>> {
+        let values = self.link.read_all(registers, &mut self.inbox)?;
+        self.recording.iter().for_each(|recording| recording.reads(registers, &values));
+        Ok(values)
     }
 
     fn send(&mut self, beats: &[Beat]) -> Result<()> {

@@ -31,13 +31,14 @@ mod error;
 mod link;
 mod planes;
 mod raster;
+mod recording;
 mod rect;
 mod replies;
 mod report;
 mod self_test;
 mod state;
 
-pub use batch::{Batch, Block, Face, Reply};
+pub use batch::{Batch, Block, Face, Reply, Ticket};
 pub use config::{Config, DeviceName, Writes};
 pub use device::{Device, Info};
 pub use error::{Error, Result};

@@ -69,6 +69,10 @@ impl Expected {
         self.counts += 1;
         CountTicket(self.counts - 1)
     }
+
+    pub fn next_count(&self) -> CountTicket {
+        CountTicket(self.counts)
+    }
 }
 
 #[derive(Debug)]

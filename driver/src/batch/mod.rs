@@ -1,6 +1,7 @@
 //! The work for one tile, encoded as packets.
 
 mod draw;
+mod traced;
 mod transfer;
 
 use frisket_regs::{Beat, Header, Opcode, Register, TILE_SIZE, WriteHeader};
@@ -8,6 +9,8 @@ use frisket_regs::{Beat, Header, Opcode, Register, TILE_SIZE, WriteHeader};
 use crate::replies::{CountTicket, Expected};
 use crate::{Error, Rect, Replies, Result, State};
 pub use draw::{Block, Face, Reply};
+use traced::Labels;
+pub use traced::Ticket;
 
 /// Commands for one tile, which the unit carries out in order.
 ///
@@ -21,21 +24,27 @@ pub struct Batch {
     /// Where the Write packets are in `beats`.
     writes: Vec<usize>,
     expected: Expected,
+    labels: Option<Labels>,
 }
 
 impl Batch {
     /// Starts a batch for the tile that holds the sample (`x`, `y`). It sets all three banks to `state`.
     pub fn new(x: u32, y: u32, state: &State) -> Self {
+        let mut batch = Self::empty(x, y, *state);
+        state.writes(None, |register, value| batch.write(register, value));
+        batch
+    }
+
+    fn empty(x: u32, y: u32, state: State) -> Self {
         let tile = Rect::new(x - x % TILE_SIZE, y - y % TILE_SIZE, TILE_SIZE, TILE_SIZE);
-        let mut batch = Self {
+        Self {
             tile,
-            state: *state,
+            state,
             beats: Vec::new(),
             writes: Vec::new(),
             expected: Expected::default(),
-        };
-        state.writes(None, |register, value| batch.write(register, value));
-        batch
+            labels: None,
+        }
     }
 
     /// The tile's samples.

@@ -84,7 +84,9 @@ pub enum Command {
         target: Memory,
         flags: vk::QueryResultFlags,
     },
-    /// The commands of a secondary buffer, or those that binding a pipeline stands for.
+    /// The commands that binding it stands for.
+    BindPipeline(Arc<[Command]>),
+    /// The commands of a secondary buffer.
     Execute(Arc<[Command]>),
 }
 

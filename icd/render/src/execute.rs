@@ -8,6 +8,7 @@ use std::time::Instant;
 use ash::vk::{self, ImageAspectFlags as Aspect};
 use frisket_shader::{Shader, Stage};
 
+use crate::draw::Journal;
 use crate::rendering::{Clear, ClearValue, Draw, GraphicsShaders, Rendering, Step, VertexBuffers};
 use crate::units::Units;
 use crate::{
@@ -46,15 +47,20 @@ pub(crate) struct Executor<'a> {
     rendering: Option<Rendering>,
     /// Queries that have ended, and are complete once `rendering` has been drawn.
     ended_queries: Vec<Arc<Query>>,
+    journal: Option<Journal>,
 }
 
 impl<'a> Executor<'a> {
     pub fn new(units: &'a Units, monitor: &'a Monitor) -> Self {
-        Self { units, monitor, bound: Bound::default(), rendering: None, ended_queries: Vec::new() }
+        let journal = units.recorder.clone().map(Journal::new);
+        Self { units, monitor, bound: Bound::default(), rendering: None, ended_queries: Vec::new(), journal }
     }
 
     pub fn run(&mut self, commands: &[Command]) -> Result<(), Error> {
-        commands.iter().try_for_each(|command| self.execute(command))
+        commands.iter().try_for_each(|command| {
+            self.journal.iter_mut().for_each(|journal| journal.note(command));
+            self.execute(command)
+        })
     }
 
     fn execute(&mut self, command: &Command) -> Result<(), Error> {
@@ -75,7 +81,10 @@ impl<'a> Executor<'a> {
             Command::BeginRendering(targets) => {
                 self.rendering = Some(Rendering { targets: (**targets).clone(), steps: Vec::new() });
             }
-            Command::EndRendering => self.end_rendering()?,
+            Command::EndRendering => {
+                self.end_rendering()?;
+                self.journal.iter_mut().for_each(Journal::end_pass);
+            }
             Command::BeginCondition { memory, inverted } => {
                 bound.skips = (memory.read::<u32>(0) != 0) == *inverted
             }
@@ -144,6 +153,7 @@ impl<'a> Executor<'a> {
             Command::CopyQueryResult { query, target, flags } => {
                 query.report(*flags, |offset, bytes| target.write_from(offset, bytes));
             }
+            Command::BindPipeline(commands) => commands.iter().try_for_each(|it| self.execute(it))?,
             Command::Execute(commands) => self.run(commands)?,
         }
         Ok(())
@@ -155,7 +165,7 @@ impl<'a> Executor<'a> {
 
     fn end_rendering(&mut self) -> Result<(), Error> {
         if let Some(rendering) = self.rendering.take() {
-            draw::render(&rendering, self.units)?;
+            draw::render(&rendering, self.units, self.journal.as_mut())?;
             rendering.targets.resolve();
         }
         self.finish_queries();
@@ -207,6 +217,7 @@ impl<'a> Executor<'a> {
             feedback: bound.feedback.clone(),
             feedback_query: bound.feedback_query.clone(),
         };
+        self.journal.iter_mut().for_each(|journal| journal.note_draw(&draw));
         self.rendering()?.steps.push(Step::Draw(draw));
         Ok(())
     }

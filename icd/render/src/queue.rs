@@ -113,6 +113,7 @@ impl Worker {
         for commands in command_buffers {
             self.threads.install(|| Executor::new(&self.units, &self.monitor).run(commands))?;
         }
+        self.units.check_trace();
         // Before the fence is set, so that the figures are in the file when the application goes on.
         match self.meter.report(&self.units, &self.threads) {
             Err(Error::Unit(cause @ frisket_driver::Error::File { .. })) => message(cause),

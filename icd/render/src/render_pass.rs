@@ -85,6 +85,7 @@ impl ActivePass {
             self.drawn(subpass.depth_stencil, aspect, resolve)
         };
         let targets = Targets {
+            begun_by: if self.subpass == 0 { "vkCmdBeginRenderPass" } else { "vkCmdNextSubpass" },
             area: self.area,
             layers: self.framebuffer.layers,
             view_mask: subpass.view_mask,

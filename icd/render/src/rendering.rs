@@ -74,6 +74,8 @@ impl Resolve {
 /// Where a render pass instance draws.
 #[derive(Clone, Debug, Default)]
 pub struct Targets {
+    /// The name of the command, for a trace.
+    pub begun_by: &'static str,
     /// The pixels that may change. They lie inside every attachment.
     pub area: vk::Rect2D,
     /// The number of layers, unless there is a view mask.

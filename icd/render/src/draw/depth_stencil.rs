@@ -28,7 +28,7 @@ pub(super) fn unit_state(state: &DepthStencilState, targets: &Targets) -> State 
 }
 
 /// The format that has just the aspects that are attached.
-fn unit_format(targets: &Targets) -> Format {
+pub(super) fn unit_format(targets: &Targets) -> Format {
     let depth_bits = targets.depth.as_ref().map_or(0, |depth| depth.plane.format.channels[0].bits.into());
     let fits = |format: &Format| {
         format.depth_bits() == depth_bits && format.aspects().stencil == targets.stencil.is_some()

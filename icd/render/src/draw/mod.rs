@@ -11,6 +11,7 @@ mod depth_stencil;
 mod fragment;
 mod geometry;
 mod interpolate;
+mod journal;
 mod plan;
 mod quad;
 mod samples;
@@ -25,19 +26,29 @@ use ash::vk;
 use frisket_driver::Rect;
 
 use self::geometry::Geometry;
+pub(crate) use self::journal::Journal;
 use self::plan::Plan;
 use self::scene::Scene;
 use crate::units::Units;
 use crate::{Clear, ClearValue, Error, Load, Packed, Plane, Rendering, Step, Targets};
 
 /// Carries out the load ops, the steps and the store ops of `rendering`.
-pub(crate) fn render(rendering: &Rendering, units: &Units) -> Result<(), Error> {
+pub(crate) fn render(
+    rendering: &Rendering,
+    units: &Units,
+    journal: Option<&mut Journal>,
+) -> Result<(), Error> {
     let Rendering { targets, steps } = rendering;
-    let plans = steps.iter().filter_map(|step| match step {
-        Step::Draw(draw) => Some(Plan::new(draw, targets)),
+    let draws = steps.iter().filter_map(|step| match step {
+        Step::Draw(draw) => Some(draw),
         Step::Clear(_) => None,
     });
+    let indices = journal.as_ref().map_or(0, |journal| journal.next_draw())..;
+    let plans = indices.zip(draws).map(|(index, draw)| Plan::new(index, draw, targets));
     let plans = plans.collect::<Result<Vec<_>, _>>()?;
+    if let Some(journal) = journal {
+        journal.record(rendering, &plans);
+    }
 
     let samples = plans.iter().map(|plan| plan.samples).max().unwrap_or(1);
     let mut scene = Scene::new(targets, units, samples);

@@ -29,6 +29,8 @@ pub(super) enum Route<'a> {
 
 pub(super) struct Plan<'a> {
     pub draw: &'a Draw,
+    /// Its place among the draws of a traced pass.
+    pub index: u32,
     pub topology: Topology,
     /// What the unit's banks hold for this draw.
     pub tests: State,
@@ -49,7 +51,7 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(draw: &'a Draw, targets: &'a Targets) -> Result<Self, Error> {
+    pub fn new(index: u32, draw: &'a Draw, targets: &'a Targets) -> Result<Self, Error> {
         let state = &*draw.state;
         let (near, far) = (state.viewport.min_depth, state.viewport.max_depth);
         let (tests, topology) = (unit_state(&state.depth_stencil, targets), Topology::new(state.topology)?);
@@ -74,6 +76,7 @@ impl<'a> Plan<'a> {
         };
         Ok(Self {
             draw,
+            index,
             topology,
             tests,
             samples,
@@ -95,7 +98,7 @@ impl<'a> Plan<'a> {
 }
 
 impl<'a> Route<'a> {
-    fn fragment_stage(&self) -> Option<&FragmentStage<'a>> {
+    pub fn fragment_stage(&self) -> Option<&FragmentStage<'a>> {
         match self {
             Self::Nowhere | Self::Test => None,
             Self::Shade(stage) | Self::TestThenShade(stage) | Self::ShadeThenTest(stage) => Some(stage),

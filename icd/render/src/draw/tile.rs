@@ -4,7 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use frisket_driver::{BLOCK_SAMPLES, Batch, CountTicket, Coverage, MaskTicket, Rect, Replies, Reply, State};
+use frisket_driver::{BLOCK_SAMPLES, Batch, CountTicket, Coverage, MaskTicket, Rect, Replies, Reply};
+use frisket_trace::Cause;
 
 use super::depth_stencil::{Footprint, Slice};
 use super::fragment::{FragmentStage, Shading, Waiting};
@@ -73,18 +74,18 @@ impl<'a> Tile<'a> {
         if scene.is_start {
             apply_load_ops(scene.targets, self.area, self.layer);
         }
-        let Some((footprint, first_state)) = self.footprint(entries) else {
+        let Some((footprint, first)) = self.footprint(entries) else {
             entries.iter().for_each(|&entry| self.add_untested(entry));
             self.do_tasks(&[]);
             return Ok(());
         };
 
-        self.start_batches(&footprint, first_state, scene.is_start);
+        self.start_batches(&footprint, first, scene.is_start);
         for &entry in entries {
             self.add(entry, &footprint);
             if self.waiting_bytes() > BATCH_BYTES {
                 self.run_batches(&footprint, false)?;
-                self.start_batches(&footprint, first_state, false);
+                self.start_batches(&footprint, first, false);
             }
         }
         self.run_batches(&footprint, scene.is_end)
@@ -94,9 +95,13 @@ impl<'a> Tile<'a> {
         Slice { targets: self.scene.targets, layer: self.layer, sample }
     }
 
-    fn start_batches(&mut self, footprint: &Footprint, state: &State, is_start: bool) {
+    fn start_batches(&mut self, footprint: &Footprint, first: &Plan, is_start: bool) {
         for sample in 0..self.scene.samples {
-            let mut batch = Batch::new(self.area.left, self.area.top, state);
+            let mut batch = Batch::new(self.area.left, self.area.top, &first.tests);
+            if self.scene.units.recorder.is_some() {
+                batch.label(self.layer, sample as u32, Cause::Draw(first.index));
+                batch.mark(Cause::Load);
+            }
             footprint.load(&mut batch, self.slice(sample), is_start);
             self.batches.push(batch);
         }
@@ -107,6 +112,7 @@ impl<'a> Tile<'a> {
         self.reply_blocks = 0;
         let (mut replies, mut stores) = (Vec::new(), Vec::new());
         for (sample, mut batch) in std::mem::take(&mut self.batches).into_iter().enumerate() {
+            batch.mark(Cause::Store);
             stores.push(footprint.store(&mut batch, self.slice(sample), is_end));
             replies.push(self.scene.units.with(|device| Ok(device.run(&batch)?))?);
         }
@@ -115,9 +121,9 @@ impl<'a> Tile<'a> {
         Ok(())
     }
 
-    /// What the unit has to hold, and the first state that it tests with. `None` if it has nothing to test.
-    fn footprint(&self, entries: &[Entry]) -> Option<(Footprint, &'a State)> {
-        let (mut footprint, mut first_state) = (Footprint::default(), None);
+    /// What the unit has to hold, and the first draw that it tests. `None` if it has nothing to test.
+    fn footprint(&self, entries: &[Entry]) -> Option<(Footprint, &'a Plan<'a>)> {
+        let (mut footprint, mut first) = (Footprint::default(), None);
         for entry in entries {
             let &Entry::Primitive(index) = entry else { continue };
             let Primitive { plan, shape, .. } = &self.scene.primitives[index];
@@ -127,11 +133,11 @@ impl<'a> Tile<'a> {
                 let is_held = !bounds.is_empty() && bounds.intersect(footprint.area) == bounds;
                 if let Some(touched) = if is_held { Some(bounds) } else { triangle.trim(bounds) } {
                     footprint.add(touched, &plan.tests);
-                    first_state.get_or_insert(&plan.tests);
+                    first.get_or_insert(*plan);
                 }
             }
         }
-        Some((footprint, first_state?))
+        Some((footprint, first?))
     }
 
     /// Queues the host's part of an entry that needs no reply.
@@ -152,6 +158,7 @@ impl<'a> Tile<'a> {
         match entry {
             Entry::Clear(&Clear { rect, value: ClearValue::DepthStencil { depth, stencil }, .. }) => {
                 for batch in &mut self.batches {
+                    batch.mark(Cause::Clear);
                     footprint.clear(batch, super::to_rect(rect), depth, stencil);
                 }
             }
@@ -167,7 +174,10 @@ impl<'a> Tile<'a> {
         }
         if !self.current.is_some_and(|current| std::ptr::eq(current, plan)) {
             self.change_draw(Some(plan));
-            self.batches.iter_mut().for_each(|batch| batch.set_state(&plan.tests));
+            for batch in &mut self.batches {
+                batch.mark(Cause::Draw(plan.index));
+                batch.set_state(&plan.tests);
+            }
         }
         let scissor = plan.scissor.intersect(self.area);
         match &plan.route {

@@ -18,6 +18,7 @@ unsafe extern "system" fn vkCmdBeginRendering(buffer: vk::CommandBuffer, info: *
         let info = &*info;
         let colors = array(info.p_color_attachments, info.color_attachment_count);
         let mut targets = Targets {
+            begun_by: "vkCmdBeginRendering",
             area: info.render_area,
             layers: info.layer_count,
             view_mask: info.view_mask,

@@ -92,6 +92,7 @@ impl Bench {
         };
         let area = vk::Rect2D::from(vk::Extent2D { width: size, height: size });
         let targets = Targets {
+            begun_by: "",
             area,
             layers: 1,
             view_mask: 0,
@@ -180,7 +181,7 @@ impl Bench {
     /// Gives the units' figures.
     pub fn render(&self) -> Report {
         let units = Units::open(Config::default()).unwrap();
-        crate::draw::render(&self.rendering, &units).unwrap();
+        crate::draw::render(&self.rendering, &units, None).unwrap();
         units.take_report().unwrap()
     }
 

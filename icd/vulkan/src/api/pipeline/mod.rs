@@ -180,7 +180,7 @@ unsafe extern "system" fn vkCmdBindPipeline(
     _: vk::PipelineBindPoint,
     pipeline: vk::Pipeline,
 ) {
-    record(buffer, "vkCmdBindPipeline", || Ok([Command::Execute(pipeline.get().clone())]));
+    record(buffer, "vkCmdBindPipeline", || Ok([Command::BindPipeline(pipeline.get().clone())]));
 }
 
 unsafe extern "system" fn vkCreatePipelineCache(

@@ -1,0 +1,239 @@
+//! Tells a trace which Vulkan commands lie behind the batches. It exists only while one is recorded.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use ash::vk::StencilFaceFlags;
+use frisket_driver::{DepthRegister, Faces, Rect, Register, StencilRegister};
+use frisket_regs::DepthControl;
+use frisket_trace::{self as trace, Event, Recorder, Setting};
+
+use super::depth_stencil::unit_format;
+use super::plan::{Plan, Route};
+use super::to_rect;
+use crate::{Arguments, Attachment, Clear, ClearValue, Command, Load, Rendering, StateChange, Step, Targets};
+
+/// Keeps a record small, however many draws a pass has.
+const STEPS_IN_A_RECORD: usize = 4096;
+
+/// Follows the commands of one primary command buffer.
+pub(crate) struct Journal {
+    recorder: Arc<Recorder>,
+    /// By a register's address and some of its bits, the last command that set them.
+    calls: BTreeMap<(u16, u32), trace::Text>,
+    /// Those that the pass's records do not have yet.
+    news: BTreeMap<(u16, u32), trace::Text>,
+    /// The name of the last draw command.
+    draw_name: &'static str,
+    /// For each draw that is not yet recorded, the settings before it and its own call.
+    waiting: VecDeque<(Vec<Setting>, String)>,
+    /// The pass's draws that are recorded.
+    draws: u32,
+    is_in_pass: bool,
+}
+
+impl Journal {
+    pub fn new(recorder: Arc<Recorder>) -> Self {
+        let (calls, news, waiting) = Default::default();
+        Self { recorder, calls, news, draw_name: "", waiting, draws: 0, is_in_pass: false }
+    }
+
+    /// Call it before the command runs.
+    pub fn note(&mut self, command: &Command) {
+        match command {
+            Command::SetState(change) => self.set(change, None),
+            Command::BindPipeline(commands) => {
+                for command in commands.iter() {
+                    if let Command::SetState(change) = command {
+                        self.set(change, Some("vkCmdBindPipeline"));
+                    }
+                }
+            }
+            Command::BeginRendering(targets) => {
+                let format = (Register::Depth(DepthRegister::Format).address(), u32::MAX);
+                self.calls.insert(format, targets.begun_by.into());
+                self.end_pass();
+                (self.news, self.draws, self.is_in_pass) = (self.calls.clone(), 0, true);
+                self.waiting.clear();
+                self.recorder.record(Event::Pass(describe_pass(targets)));
+            }
+            Command::Draw(arguments) => {
+                self.draw_name =
+                    name(arguments, ["vkCmdDraw", "vkCmdDrawIndirect", "vkCmdDrawIndirectCount"]);
+            }
+            Command::DrawIndexed(arguments) => {
+                let names = ["vkCmdDrawIndexed", "vkCmdDrawIndexedIndirect", "vkCmdDrawIndexedIndirectCount"];
+                self.draw_name = name(arguments, names);
+            }
+            Command::DrawCaptured { .. } => self.draw_name = "vkCmdDrawIndirectByteCountEXT",
+            _ => (),
+        }
+    }
+
+    /// Call it for each draw that the last command stands for.
+    pub fn note_draw(&mut self, draw: &crate::Draw) {
+        let (vertices, instances) = (&draw.vertices, &draw.instances);
+        let offset =
+            draw.indices.as_ref().map_or(String::new(), |indices| format!("{}, ", indices.vertex_offset));
+        let arguments = format!(
+            "{}, {}, {}, {offset}{}",
+            vertices.len(),
+            instances.len(),
+            vertices.start,
+            instances.start
+        );
+        let call = match self.draw_name.contains("Indirect") {
+            true => format!("{}[{}]({arguments})", self.draw_name, draw.index),
+            false => format!("{}({arguments})", self.draw_name),
+        };
+        let news = std::mem::take(&mut self.news).into_iter();
+        self.waiting
+            .push_back((news.map(|((address, bits), call)| Setting { address, bits, call }).collect(), call));
+    }
+
+    /// Call it once the pass has been drawn.
+    pub fn end_pass(&mut self) {
+        if std::mem::take(&mut self.is_in_pass) {
+            self.recorder.record(Event::PassEnd);
+        }
+    }
+
+    /// The index in the pass of the next draw to be recorded. A barrier splits a pass into several renderings.
+    pub(super) fn next_draw(&self) -> u32 {
+        self.draws
+    }
+
+    pub(super) fn record(&mut self, Rendering { targets, steps }: &Rendering, plans: &[Plan]) {
+        let (mut plans, mut recorded) = (plans.iter(), Vec::new());
+        for step in steps {
+            match step {
+                Step::Draw(_) => {
+                    let (settings, call) = self.waiting.pop_front().expect("each draw was noted");
+                    recorded.extend(settings.into_iter().map(trace::Step::Set));
+                    recorded.push(describe_draw(call, plans.next().expect("each draw has a plan")));
+                    self.draws += 1;
+                }
+                Step::Clear(clear) => recorded.extend(describe_clear(clear, targets)),
+            }
+        }
+        recorded
+            .chunks(STEPS_IN_A_RECORD)
+            .for_each(|steps| self.recorder.record(Event::Steps(steps.to_vec())));
+    }
+
+    fn set(&mut self, change: &StateChange, pipeline: Option<&str>) {
+        let Some((parts, call)) = describe_change(change) else { return };
+        let call = trace::Text::from(pipeline.unwrap_or(&call));
+        for (register, bits) in parts {
+            self.calls.insert((register.address(), bits), call.clone());
+            self.news.insert((register.address(), bits), call.clone());
+        }
+    }
+}
+
+fn name<T>(arguments: &Arguments<T>, [direct, indirect, counted]: [&'static str; 3]) -> &'static str {
+    match arguments {
+        Arguments::Direct(_) => direct,
+        Arguments::Indirect { limit: None, .. } => indirect,
+        Arguments::Indirect { .. } => counted,
+    }
+}
+
+/// The bits of the banks that a change sets, and the command that makes it. `None` if the unit has no part in it.
+fn describe_change(change: &StateChange) -> Option<(Vec<(Register, u32)>, String)> {
+    let stencil = |faces: StencilFaceFlags, index, name: &str, values: String| {
+        let banks = [(StencilFaceFlags::FRONT, Faces::Front), (StencilFaceFlags::BACK, Faces::Back)];
+        let chosen = banks.into_iter().filter(|(flag, _)| faces.contains(*flag));
+        let faces =
+            if faces == StencilFaceFlags::FRONT_AND_BACK { "FRONT_AND_BACK" } else { &format!("{faces:?}") };
+        (
+            chosen.map(|(_, bank)| (Register::Stencil(bank, index), u32::MAX)).collect(),
+            format!("{name}({faces}, {values})"),
+        )
+    };
+    let control = |clear_field: fn(&mut DepthControl), call: String| {
+        let mut others = DepthControl(u32::MAX);
+        clear_field(&mut others);
+        (vec![(Register::Depth(DepthRegister::Control), !others.0)], call)
+    };
+    let switch = |clear_field, name: &str, on: bool| {
+        control(clear_field, format!("{name}({})", if on { "TRUE" } else { "FALSE" }))
+    };
+    Some(match *change {
+        StateChange::StencilCompareMask(faces, mask) => {
+            stencil(faces, StencilRegister::CompareMask, "vkCmdSetStencilCompareMask", format!("{mask:#04x}"))
+        }
+        StateChange::StencilWriteMask(faces, mask) => {
+            stencil(faces, StencilRegister::WriteMask, "vkCmdSetStencilWriteMask", format!("{mask:#04x}"))
+        }
+        StateChange::StencilReference(faces, reference) => {
+            stencil(faces, StencilRegister::Reference, "vkCmdSetStencilReference", reference.to_string())
+        }
+        StateChange::StencilOps(faces, ops) => {
+            let values = format!("{:?}, {:?}, {:?}, {:?}", ops.fail, ops.pass, ops.depth_fail, ops.compare);
+            stencil(faces, StencilRegister::Ops, "vkCmdSetStencilOp", values)
+        }
+        StateChange::StencilTest(on) => {
+            switch(|it| it.set_stencil_test(false), "vkCmdSetStencilTestEnable", on)
+        }
+        StateChange::DepthTest(on) => switch(|it| it.set_depth_test(false), "vkCmdSetDepthTestEnable", on),
+        StateChange::DepthWrite(on) => switch(|it| it.set_depth_write(false), "vkCmdSetDepthWriteEnable", on),
+        StateChange::DepthBoundsTest(on) => {
+            switch(|it| it.set_bounds_test(false), "vkCmdSetDepthBoundsTestEnable", on)
+        }
+        StateChange::DepthCompare(op) => {
+            control(|it| it.set_compare(0.into()), format!("vkCmdSetDepthCompareOp({op:?})"))
+        }
+        StateChange::DepthBounds([min, max]) => {
+            let parts = [DepthRegister::BoundsMin, DepthRegister::BoundsMax]
+                .map(|index| (Register::Depth(index), u32::MAX));
+            (parts.to_vec(), format!("vkCmdSetDepthBounds({min}, {max})"))
+        }
+        _ => return None,
+    })
+}
+
+fn describe_pass(targets: &Targets) -> trace::Pass {
+    let load = |attachment: &Attachment| match attachment.load {
+        Load::Keep => trace::Load::Keep,
+        Load::Clear(value) => trace::Load::Clear(value as u32),
+        Load::DontCare => trace::Load::DontCare,
+    };
+    trace::Pass {
+        call: targets.begun_by.into(),
+        area: edges(to_rect(targets.area)),
+        layers: targets.active_layers().last().map_or(0, |last| last + 1),
+        samples: targets.samples().unwrap_or(1),
+        format: unit_format(targets) as u32,
+        depth: targets.depth.as_ref().map(load),
+        stencil: targets.stencil.as_ref().map(load),
+    }
+}
+
+fn describe_draw(call: String, plan: &Plan) -> trace::Step {
+    let state = &plan.draw.state;
+    let route = match plan.route {
+        _ if state.rasterizer_discard => trace::Route::Discarded,
+        Route::Nowhere | Route::Shade(_) => trace::Route::Untested,
+        Route::Test | Route::TestThenShade(_) => trace::Route::Early,
+        Route::ShadeThenTest(_) => trace::Route::Late,
+    };
+    trace::Step::Draw(trace::Draw {
+        call: call.into(),
+        scissor: edges(plan.scissor),
+        cull_mode: state.cull_mode.as_raw(),
+        route,
+        writes_color: plan.route.fragment_stage().is_some_and(|stage| stage.writes_color()),
+    })
+}
+
+fn describe_clear(clear: &Clear, targets: &Targets) -> Option<trace::Step> {
+    let ClearValue::DepthStencil { depth, stencil } = clear.value else { return None };
+    // With multiview, a clear reaches every view.
+    let layers = if targets.view_mask == 0 { [clear.layers.start, clear.layers.end] } else { [0, u32::BITS] };
+    Some(trace::Step::Clear(trace::Clear { area: edges(to_rect(clear.rect)), layers, depth, stencil }))
+}
+
+fn edges(Rect { left, top, right, bottom }: Rect) -> [u32; 4] {
+    [left, top, right, bottom]
+}
