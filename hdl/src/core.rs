@@ -26,7 +26,7 @@ use crate::types::{BankWrite, Beat, Errors};
 use crate::walker::{Visit, Walker};
 
 /// The bits of an address in a lane's share of the tile.
-pub(crate) const fn address_bits(lanes: u32) -> usize {
+pub const fn address_bits(lanes: u32) -> usize {
     (TILE_SIZE * TILE_SIZE / lanes).ilog2() as usize
 }
 

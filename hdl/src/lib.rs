@@ -41,9 +41,9 @@ mod tidy;
 pub mod types;
 pub mod walker;
 
-pub use crate::core::{Core, Core1, Core4, Core16};
+pub use crate::core::{Core, Core1, Core4, Core16, address_bits};
 pub use design::{Design, Port, on_a_large_stack};
-pub use shell::AxiShell;
+pub use shell::{AxiShell, AxiShell1, AxiShell4, AxiShell16};
 
 /// What every kernel's file needs.
 mod prelude {

@@ -7,7 +7,7 @@ use std::process::Command;
 use std::{env, fs, io};
 
 use frisket_hdl::board::BoardLogic16;
-use frisket_hdl::{AxiShell, Core1, Core4, Core16, Design, on_a_large_stack};
+use frisket_hdl::{AxiShell16, Core1, Core4, Core16, Design, on_a_large_stack};
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
@@ -37,7 +37,7 @@ fn build() -> io::Result<()> {
             ],
         ),
         ("board", vec![Design::new(BoardLogic16::default(), "board16")]),
-        ("shell", vec![Design::new(AxiShell::default(), "shell16")]),
+        ("shell", vec![Design::new(AxiShell16::default(), "shell16")]),
     ];
     let mut all_designs = Vec::new();
     for (module, designs) in modules {

@@ -25,14 +25,21 @@ use self::forwarder::Forwarder;
 use self::reader::Reader;
 use self::registers::ShellRegisters;
 use self::writer::{WriteBeat, Writer};
-use crate::Core16;
 use crate::bus::{Access, AxiLiteAdapter, AxiLiteSlave, AxiMaster};
+use crate::core::{Core, address_bits};
 use crate::prelude::*;
 use crate::types::Beat;
 
-/// The 16-lane core in its AXI shell.
+/// The 1-lane core in its shell.
+pub type AxiShell1 = AxiShell<1, { address_bits(1) }>;
+/// The 4-lane core in its shell.
+pub type AxiShell4 = AxiShell<4, { address_bits(4) }>;
+/// The 16-lane core in its shell.
+pub type AxiShell16 = AxiShell<16, { address_bits(16) }>;
+
+/// The core in its AXI shell, with the parameters of [`Core`].
 #[derive(SmartDefault, LogicBlock)]
-pub struct AxiShell {
+pub struct AxiShell<const LANES: usize, const ADDRESS: usize> {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
     pub s_axil: AxiLiteSlave,
@@ -47,7 +54,7 @@ pub struct AxiShell {
     control: Control,
     reader: Reader,
     writer: Writer,
-    core: Core16,
+    core: Core<LANES, ADDRESS>,
     #[default(constant(size_of::<frisket_regs::Beat>().ilog2()))]
     whole_beats: Constant<Bits<3>>,
     #[default(constant(0b01))]
@@ -62,7 +69,7 @@ pub struct AxiShell {
     write_bits: Wire<Bits<{ WriteBeat::BITS }>>,
 }
 
-impl Logic for AxiShell {
+impl<const LANES: usize, const ADDRESS: usize> Logic for AxiShell<LANES, ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, adapter, registers, forwarder, control, reader, writer, core);

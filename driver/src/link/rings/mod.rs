@@ -49,7 +49,7 @@ pub enum ShellFault {
     #[error("the card reads as all ones, so it has left the bus: check its power, slot and bitstream")]
     Gone,
     /// A bare core answers.
-    #[error("the unit is not in the AXI shell: load a design that is built around `AxiShell`")]
+    #[error("the unit is not in the AXI shell: load a design that is built around `frisket_axi`")]
     NoShell,
     /// The bus answered a burst with an error.
     #[error(
