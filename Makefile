@@ -2,7 +2,7 @@
 
 BUILD_PACKAGES := verilator g++ libvulkan1
 TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vulkan-drivers glslang-tools \
-	spirv-tools xvfb x11-apps shellcheck
+	spirv-tools xvfb x11-apps shellcheck iverilog yosys
 
 BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
 BLOCKS ?= stage4 core1
@@ -10,10 +10,11 @@ PARSERS ?= spirv link replies
 SECONDS_EACH ?= 600
 CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients,frisket-fuzz/main
 YOWASP := target/yowasp
+FUSESOC := target/fusesoc
 FLOW := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH" cargo run --release -p frisket-flow --
 
 .PHONY: demo build setup setup-board test setup-test lint test-vfio test-clients conformance
-.PHONY: fuzz
+.PHONY: fuzz package test-install test-export
 .PHONY: bench bench-criterion docs bitstream area test-netlist
 
 demo: build
@@ -28,7 +29,7 @@ setup:
 setup-board:
 	@tools/install-packages openfpgaloader
 
-test: lint
+test: lint $(FUSESOC)/installed
 	cargo test --release --workspace
 
 setup-test:
@@ -54,6 +55,17 @@ test-clients: setup-test
 fuzz: setup-test
 	tests/fuzz/run.sh $(SECONDS_EACH) $(PARSERS)
 
+test-export: setup-test $(FUSESOC)/installed
+	FRISKET_TEST_ALL_EXPORTS=1 cargo test --release --workspace --test export -- --nocapture
+
+package: build
+	@tools/install-packages dpkg-dev
+	tools/make-deb
+
+test-install: package setup-test
+	tools/test-install deb
+	tools/test-install cargo
+
 conformance: setup
 	@test -n "$(DEQP_VK)" || { echo "Set DEQP_VK to the path of deqp-vk: see docs/conformance.md"; exit 2; }
 	cargo build --release --workspace
@@ -67,11 +79,14 @@ bench-criterion: setup-test
 
 docs:
 	cargo run -q -p frisket-regs --example reference > docs/registers.md
+	FRISKET_WRITE_DOCS=1 cargo test --release --workspace --test export timing::
 
 $(YOWASP)/installed: bitstreams/requirements.txt
+$(FUSESOC)/installed: export/requirements.txt
+$(YOWASP)/installed $(FUSESOC)/installed:
 	@tools/install-packages python3-venv
-	python3 -m venv $(YOWASP)
-	$(YOWASP)/bin/pip install --quiet -r $<
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet -r $<
 	touch $@
 
 bitstream: setup $(YOWASP)/installed

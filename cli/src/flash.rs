@@ -20,8 +20,14 @@ const CAUSES: [(&str, &str); 4] = [
     ("idcode", "the board has another FPGA: choose its bitstream with --board"),
 ];
 
+const EXAMPLES: &str = "\
+Examples:
+  frisket flash                                   A ULX3S with an 85F, until it is switched off
+  frisket flash --board ulx3s-12f --persistent    One with a 12F, for good";
+
 /// Loads the unit into a board's FPGA
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Flash {
     /// The board
     #[arg(long, value_name = "B", default_value = "ulx3s-85f")]

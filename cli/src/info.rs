@@ -1,30 +1,46 @@
 //! `frisket info`: what a unit's registers say of it.
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use serde_json::json;
 
 use crate::device::DeviceOption;
+use crate::output::Output;
+
+const EXAMPLES: &str = "\
+Examples:
+  frisket info --device serial:/dev/ttyUSB0    Asks a board
+  frisket info --json                          For a script";
 
 /// Prints a unit's identity, version, lanes and tile size
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Info {
     #[command(flatten)]
     device: DeviceOption,
+    #[command(flatten)]
+    output: Output,
 }
 
 impl Info {
     pub fn execute(self) -> Result<ExitCode> {
         let (device, unit) = self.device.probe()?;
         let rows = [
-            format!("device     {device}\n"),
-            format!("identity   {:#010x} ({})\n", unit.identity, unit.identity.to_be_bytes().escape_ascii()),
-            format!("version    {}\n", unit.version),
-            format!("lanes      {}\n", unit.lanes),
-            format!("tile size  {0}x{0}\n", unit.tile_size),
+            format!("device     {device}"),
+            format!("identity   {:#010x} ({})", unit.identity, unit.identity.to_be_bytes().escape_ascii()),
+            format!("version    {}", unit.version),
+            format!("lanes      {}", unit.lanes),
+            format!("tile size  {0}x{0}", unit.tile_size),
         ];
-        std::io::stdout().write_all(rows.concat().as_bytes())?;
+        self.output.text(rows.join("\n"))?;
+        self.output.json(json!({
+            "device": device.to_string(),
+            "identity": unit.identity,
+            "version": unit.version,
+            "lanes": unit.lanes,
+            "tile_size": unit.tile_size,
+        }))?;
         Ok(ExitCode::SUCCESS)
     }
 }

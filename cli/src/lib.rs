@@ -1,10 +1,13 @@
 //! The `frisket` command: parses the command line and hands it to one module for each subcommand.
 
+mod completions;
 mod demo;
 mod device;
+mod export;
 mod flash;
 mod info;
 mod loader;
+mod output;
 mod run;
 mod selftest;
 mod serve;
@@ -15,9 +18,16 @@ use clap::Parser;
 
 pub use demo::{prepare_scene, scene_names};
 
+const EXAMPLES: &str = "\
+Examples:
+  frisket demo                                Draws three scenes through the simulated RTL
+  frisket run --report cube.json -- vkcube    Runs a Vulkan program, and counts its cycles
+  frisket export --top axi --out ip           Writes the Verilog, for your own design
+  frisket help run                            Says more about one command";
+
 /// Draws Vulkan programs through Frisket, a stencil and depth unit for FPGAs
 #[derive(Parser)]
-#[command(name = "frisket", version)]
+#[command(name = "frisket", version, after_help = EXAMPLES)]
 enum Command {
     Demo(demo::Demo),
     Run(run::Run),
@@ -25,6 +35,8 @@ enum Command {
     Selftest(selftest::Selftest),
     Flash(flash::Flash),
     Serve(serve::Serve),
+    Export(export::Export),
+    Completions(completions::Completions),
 }
 
 /// Runs the command with this process's arguments. Call it before any thread starts: it may change
@@ -37,6 +49,8 @@ pub fn main() -> ExitCode {
         Command::Selftest(selftest) => selftest.execute(),
         Command::Flash(flash) => flash.execute(),
         Command::Serve(serve) => serve.execute(),
+        Command::Export(export) => export.execute(),
+        Command::Completions(completions) => completions.execute(),
     };
     result.unwrap_or_else(|error| {
         eprintln!("frisket: {error:#}");

@@ -3,11 +3,10 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use frisket_driver::{Config, DeviceName};
 use tempfile::NamedTempFile;
 
-const LIBRARY: &str = "libfrisket_icd.so";
 const MANIFEST: &str = include_str!("../../icd/vulkan/frisket_icd.json");
 
 /// The loader reads the first; releases before 1.3.207 read the second.
@@ -33,17 +32,13 @@ pub fn select(manifest: &Path) {
     }
 }
 
-/// Selects the driver that lies beside this executable, on `device`, for as long as the manifest
-/// that this returns is kept.
+/// Selects the driver, which is this executable, on `device`, for as long as the manifest that this
+/// returns is kept.
 pub fn select_frisket(device: &DeviceName) -> Result<NamedTempFile> {
-    let library = std::env::current_exe().context("cannot find this executable")?.with_file_name(LIBRARY);
-    ensure!(
-        library.is_file(),
-        "the Vulkan driver {} is missing: `cargo build --release` builds it, and it must stay beside this executable",
-        library.display()
-    );
-    let library =
-        library.to_str().context("the loader cannot read the driver's path: move it to one that is UTF-8")?;
+    let library = std::env::current_exe().context("cannot find this executable")?;
+    let library = library
+        .to_str()
+        .context("the loader cannot read this command's path: move it to one that is UTF-8")?;
     let mut description: serde_json::Value = serde_json::from_str(MANIFEST)?;
     description["ICD"]["library_path"] = library.into();
     let manifest = tempfile::Builder::new().prefix("frisket-").suffix(".json").tempfile();

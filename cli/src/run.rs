@@ -30,8 +30,15 @@ const ZINK_VARIABLES: [(&str, &str); 4] = [
     ("LIBGL_ALWAYS_SOFTWARE", "1"),
 ];
 
+const EXAMPLES: &str = "\
+Examples:
+  frisket run -- vulkaninfo --summary                Shows the device
+  frisket run --report cube.json -- vkcube --c 30    Counts the cycles of 30 frames
+  frisket run --gl -- glxgears                       Runs an OpenGL program";
+
 /// Runs a Vulkan program on the unit, and passes on its exit code
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Run {
     #[command(flatten)]
     device: DeviceOption,

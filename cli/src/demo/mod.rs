@@ -8,7 +8,6 @@ mod shadows;
 mod studio;
 mod winding;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -18,11 +17,13 @@ use ash::vk;
 use frisket_client::{Gpu, Options, Target};
 use frisket_driver::{Config, Report};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::json;
 use tempfile::NamedTempFile;
 
 use self::studio::Studio;
 use crate::device::DeviceOption;
 use crate::loader;
+use crate::output::Output;
 
 type Scene = fn(&Studio) -> Result<()>;
 
@@ -44,8 +45,14 @@ pub fn prepare_scene<'gpu>(
     Ok((studio.target, move || scene(&studio)))
 }
 
+const EXAMPLES: &str = "\
+Examples:
+  frisket demo --out pictures           Writes six PNG files there
+  frisket demo --device sim:4 --json    All the figures of 4 lanes, for a script";
+
 /// Draws three scenes, each with its stencil buffer, and prints what they cost
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Demo {
     /// Where the PNG files go
     #[arg(long, value_name = "DIR", default_value = "frisket-demo")]
@@ -55,6 +62,8 @@ pub struct Demo {
     /// Draws with another Vulkan driver, named by its JSON manifest, for comparison
     #[arg(long, value_name = "MANIFEST", conflicts_with = "device")]
     driver: Option<PathBuf>,
+    #[command(flatten)]
+    output: Output,
 }
 
 impl Demo {
@@ -77,6 +86,7 @@ impl Demo {
 
         let gpu = Gpu::open(Options::default())?;
         let studio = Studio::new(&gpu)?;
+        let mut scenes = Vec::new();
         for (number, (name, scene)) in (1..).zip(SCENES) {
             let (started, path) = (Instant::now(), self.out.join(format!("{name}.png")));
             let progress = spinner(format!("drawing {name} ({number} of {})", SCENES.len()))?;
@@ -85,14 +95,20 @@ impl Demo {
             let color = gpu.download(studio.target.color, vk::ImageAspectFlags::COLOR)?;
             picture::save_color(&path, color.as_chunks().0)?;
             let stencil = gpu.download(studio.target.depth_stencil, vk::ImageAspectFlags::STENCIL)?;
-            picture::save_stencil(&self.out.join(format!("{name}-stencil.png")), &stencil)?;
+            let stencil_path = self.out.join(format!("{name}-stencil.png"));
+            picture::save_stencil(&stencil_path, &stencil)?;
             drop(progress);
-            writeln!(
-                std::io::stdout(),
-                "{}",
-                summary(&path, &Report::load(report.path())?, started.elapsed())
-            )?;
+            let (cost, elapsed) = (Report::load(report.path())?, started.elapsed());
+            self.output.text(summary(&path, &cost, elapsed))?;
+            scenes.push(json!({
+                "name": name,
+                "picture": path.to_string_lossy(),
+                "stencil_picture": stencil_path.to_string_lossy(),
+                "seconds": elapsed.as_secs_f64(),
+                "report": (cost.cycles > 0).then_some(cost),
+            }));
         }
+        self.output.json(json!({ "scenes": scenes }))?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -8,8 +8,14 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
+const EXAMPLES: &str = "\
+Examples:
+  frisket serve --pty /tmp/board         A board, for the device serial:/tmp/board
+  frisket serve --vfio-user /tmp/card    A PCI card, for QEMU";
+
 /// Simulates a device for another program, until it is interrupted
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 #[command(group = clap::ArgGroup::new("server").required(true))]
 pub struct Serve {
     /// Serves the board behind a pseudo-terminal, which is linked at PATH

@@ -30,12 +30,9 @@ pub static INITRAMFS: LazyLock<PathBuf> = LazyLock::new(|| {
         install(&module.path(), &format!("modules/{}", module.file_name().display()));
     }
     let loader = "/usr/lib/x86_64-linux-gnu/libvulkan.so.1";
-    for (file, place) in [
-        (built("frisket"), "bin/frisket"),
-        (built("libfrisket_icd.so"), "bin/libfrisket_icd.so"),
-        (SCENE.into(), "bin/scene"),
-        (loader.into(), loader),
-    ] {
+    for (file, place) in
+        [(built("frisket"), "bin/frisket"), (SCENE.into(), "bin/scene"), (loader.into(), loader)]
+    {
         install(&file, place);
         let libraries = String::from_utf8(output(Command::new("ldd").arg(file))).unwrap();
         let paths = libraries.split_whitespace().filter(|word| word.starts_with('/'));

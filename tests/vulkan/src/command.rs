@@ -11,7 +11,7 @@ use crate::model::{check, probe};
 
 /// Checks that the command failed with one message that holds `words`, and printed nothing else.
 #[track_caller]
-fn assert_refuses(command: &mut Command, words: &str) {
+pub fn assert_refuses(command: &mut Command, words: &str) {
     let Finished { code, stdout, stderr } = finish(command);
     assert!(
         matches!(code, Some(1 | 2)) && stdout.is_empty() && stderr.contains(words),
@@ -90,13 +90,16 @@ fn info_and_demo_refuse_bad_settings_too() {
 }
 
 #[test]
-fn a_missing_driver_library_is_named() {
+fn the_command_brings_its_driver_along() {
     let elsewhere = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let alone = elsewhere.path().join("frisket");
     std::fs::hard_link(frisket(&[]).get_program(), &alone).unwrap();
-    assert_refuses(
-        Command::new(alone).args(["run", "--", "echo", "started"]),
-        "libfrisket_icd.so is missing",
+    let mut command = Command::new(&alone);
+    command.args(["run", "--", "vulkaninfo", "--summary"]).env("VK_LOADER_DEBUG", "driver");
+    let Finished { stdout, stderr, .. } = finish(&mut command).successfully();
+    assert!(
+        stdout.contains("Frisket (sim)") && stderr.contains(alone.to_str().unwrap()),
+        "{stdout}\n{stderr}"
     );
 }
 

@@ -18,3 +18,4 @@ mod sloped;
 mod swapchain;
 mod tools;
 mod transfers;
+mod usage;
