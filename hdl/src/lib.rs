@@ -7,6 +7,7 @@
 //! kernels here keep to these rules, and only tests of the Verilog count:
 //! - Verilog's `==` binds tighter than `&`, and its literals are 32 bits wide. Every masked value and every
 //!   sum that may wrap goes into a typed wire before it is compared.
+//! - `!flag` sets every upper bit in a wider expression, such as `replace_bit`'s. An `if` sets the bit instead.
 //! - Only a whole signal can be sliced, and a name takes at most one index. A signal that a loop indexes
 //!   cannot be cast or have its fields used, so such work goes into a small block.
 //! - A loop variable replaces any signal of the same name.

@@ -1,6 +1,6 @@
 //! Turns packets into steps: one for the header, then one for each block that the walker visits, or for
-//! each byte plane of each block. Nothing behind it can stall, so it
-//! makes a step only while the outbox has room for all that may come of it.
+//! each byte plane of each block. Nothing behind it can stall, so it makes a step only while the outbox has
+//! room for all that may come of it.
 //!
 //! No packet can make it wait for ever. One that is short of data is finished with whatever is at hand, and
 //! one with too much has the rest dropped. Either sets an error.
@@ -141,7 +141,8 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
         self.tag.next.row = self.visits.data.val().row;
         self.tag.next.ends_packet = false;
         self.tag.next.direct = false;
-        self.tag.next.ends_block = true;
+        // The pacer has the last word on this, and on `first`.
+        self.tag.next.ends_block = false;
         self.after_header.next = Phase::Header;
         self.made.next.valid = false;
         self.made.next.operation = Operation::Pass;

@@ -3,6 +3,7 @@
 mod count;
 mod delay;
 mod fifo;
+mod gate;
 mod in_flight;
 mod ram;
 mod stream;
@@ -12,6 +13,7 @@ use rust_hdl::prelude::*;
 pub use count::Count;
 pub use delay::Delay;
 pub use fifo::{Fifo, FifoControl};
+pub use gate::Gate;
 pub use in_flight::InFlight;
 pub use ram::Ram;
 pub use stream::{Sink, Source};

@@ -1,57 +1,56 @@
-//! Finds how two values stand, and applies a `VkCompareOp` to that. Neither has a delay.
+//! Compares two unsigned values, with no delay.
 
 use crate::prelude::*;
-use crate::types::CompareOp;
 
-/// `WIDER` is `BITS + 1`.
-#[derive(SmartDefault, LogicBlock)]
-pub struct Order<const BITS: usize, const WIDER: usize> {
-    pub left: Input<Bits<BITS>>,
-    pub right: Input<Bits<BITS>>,
-    pub less: Output<Bit>,
-    pub equal: Output<Bit>,
-    #[default(constant(BITS))]
-    top_bit: Constant<Bits<6>>,
-    difference: Wire<Bits<WIDER>>,
-    differing: Wire<Bits<BITS>>,
-}
-
-impl<const BITS: usize, const WIDER: usize> Logic for Order<BITS, WIDER> {
-    #[hdl_gen]
-    fn update(&mut self) {
-        // Of `<` and `==`, Yosys makes a carry chain with a test for zero behind it. These stand side by side.
-        self.difference.next =
-            bit_cast::<WIDER, BITS>(self.left.val()) - bit_cast::<WIDER, BITS>(self.right.val());
-        self.less.next = self.difference.val().get_bit(self.top_bit.val().index());
-        self.differing.next = self.left.val() ^ self.right.val();
-        self.equal.next = !self.differing.val().any();
+bundle! {
+    /// A `VkCompareOp`, whose numbers have a bit for each way that two values can stand.
+    pub struct Accepts {
+        /// The left value is the smaller.
+        less: Bit,
+        /// They are the same.
+        equal: Bit,
+        /// The left value is the larger.
+        greater: Bit,
     }
 }
 
-#[derive(Default, LogicBlock)]
-pub struct Compare {
-    pub op: Input<CompareOp>,
-    pub less: Input<Bit>,
-    pub equal: Input<Bit>,
-    /// One of the values is NaN, and `less` and `equal` mean nothing.
-    pub unordered: Input<Bit>,
+/// `WIDER` is `BITS + 2`.
+#[derive(SmartDefault, LogicBlock)]
+pub struct Compare<const BITS: usize, const WIDER: usize> {
+    pub left: Input<Bits<BITS>>,
+    pub right: Input<Bits<BITS>>,
+    pub accepts: Input<Accepts>,
     pub passes: Output<Bit>,
-    /// Vulkan numbers the ops so that bits 0, 1 and 2 accept less, equal and greater.
-    accepts: Wire<Bits<3>>,
+    #[default(constant(BITS))]
+    spare_bit: Constant<Bits<6>>,
+    #[default(constant(BITS + 1))]
+    borrow_bit: Constant<Bits<6>>,
+    minuend: Wire<Bits<WIDER>>,
+    difference: Wire<Bits<WIDER>>,
+    differing: Wire<Bits<BITS>>,
+    equal_counts: Wire<Bit>,
 }
 
-impl Logic for Compare {
+impl<const BITS: usize, const WIDER: usize> Logic for Compare<BITS, WIDER> {
     #[hdl_gen]
     fn update(&mut self) {
-        self.accepts.next = self.op.val().into();
-        if self.unordered.val() {
-            self.passes.next = self.op.val() == CompareOp::NotEqual || self.op.val() == CompareOp::Always;
-        } else if self.less.val() {
-            self.passes.next = self.accepts.val().get_bit(0);
-        } else if self.equal.val() {
-            self.passes.next = self.accepts.val().get_bit(1);
-        } else {
-            self.passes.next = self.accepts.val().get_bit(2);
+        // The answer is that for a greater value, unless a lesser or an equal one overturns it. A spare bit stops
+        // the borrow where it must not, so that only one LUT follows the carry chain.
+        self.minuend.next = bit_cast::<WIDER, BITS>(self.left.val());
+        self.minuend.next = self
+            .minuend
+            .val()
+            .replace_bit(self.spare_bit.val().index(), self.accepts.val().less == self.accepts.val().greater);
+        self.difference.next = self.minuend.val() - bit_cast::<WIDER, BITS>(self.right.val());
+        // Of `==`, Yosys would make a test for zero behind the chain. This stands beside it.
+        self.differing.next = self.left.val() ^ self.right.val();
+        self.equal_counts.next = self.accepts.val().equal != self.accepts.val().greater;
+
+        self.passes.next = self.accepts.val().greater;
+        if self.difference.val().get_bit(self.borrow_bit.val().index())
+            || (self.equal_counts.val() && !self.differing.val().any())
+        {
+            self.passes.next = !self.accepts.val().greater;
         }
     }
 }

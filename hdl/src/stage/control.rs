@@ -5,8 +5,10 @@
 //! clocks all become plain settings here, so a lane has only one thing to do.
 
 use super::banks::{Banks, Face, Window};
+use super::compare::Accepts;
 use super::depth_key::{DepthKeyEncoder, DepthWidth};
 use super::depth_test::Bounds;
+use super::stencil_action::{Action, ActionDecoder};
 use super::tile_memory::Hazards;
 use super::{Job, Operation};
 use crate::prelude::*;
@@ -15,11 +17,11 @@ use crate::types::{BankWrite, CompareOp, StencilOp, StencilOps};
 bundle! {
     /// The settings for the job in *compare*.
     pub struct CompareSettings {
-        depth_compare: CompareOp,
+        depth_compare: Accepts,
         bounds_test: Bit,
         own_reference: Bit,
         reference: Bits<8>,
-        depth_byte: Bits<2>,
+        depth_plane: Bits<4>,
     }
 }
 
@@ -28,11 +30,20 @@ bundle! {
     pub struct DecideSettings {
         compare_mask: Bits<8>,
         write_mask: Bits<8>,
-        ops: StencilOps,
+        stencil_compare: Accepts,
         depth_write: Bit,
         /// Its samples are counted, and can pass.
         is_test: Bit,
         reads_stencil: Bit,
+    }
+}
+
+bundle! {
+    /// The stencil ops for the job in *decide*.
+    pub struct Actions {
+        on_fail: Action,
+        on_depth_fail: Action,
+        on_pass: Action,
     }
 }
 
@@ -47,13 +58,14 @@ pub struct Control<const ADDRESS: usize> {
     pub read_address: Output<Bits<ADDRESS>>,
     pub write_address: Output<Bits<ADDRESS>>,
     pub hazards: Output<Hazards>,
-    /// For the job in *merge*.
+    /// For the job in *fetch*.
     pub width: Output<DepthWidth>,
     /// For the job in *compare*.
     pub bounds: Output<Bounds>,
     pub compare: Output<CompareSettings>,
-    /// Also for the job in *compare*. Each lane takes its own copy into *decide*, which has no time for long wires.
+    /// Also for the job in *compare*. Each lane takes its own copies into *decide*, which has no time for long wires.
     pub decide: Output<DecideSettings>,
+    pub actions: Output<Actions>,
     /// A job is in *write*, and this is its tag.
     pub done: Output<Bit>,
     pub tag: Output<Bits<16>>,
@@ -71,16 +83,22 @@ pub struct Control<const ADDRESS: usize> {
     decide_settings: DFF<DecideSettings>,
     face: Wire<Face>,
     ops: Wire<StencilOps>,
+    on_fail: ActionDecoder,
+    on_depth_fail: ActionDecoder,
+    on_pass: ActionDecoder,
+    depth_op: Wire<Bits<3>>,
+    stencil_op: Wire<Bits<3>>,
     plane: Wire<Bits<5>>,
     is_test: Wire<Bit>,
     is_fill: Wire<Bit>,
+    tests_stencil: Wire<Bit>,
     decided_address: Wire<Bits<ADDRESS>>,
 }
 
 impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, banks, min, max);
+        clock!(self, clock, banks, min, max, on_fail, on_depth_fail, on_pass);
         dff_setup!(self, clock, occupied, fetching, merging, comparing, deciding, writing);
         dff_setup!(self, clock, compare_settings, decide_settings);
 
@@ -110,9 +128,8 @@ impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
         self.min.width.next = self.banks.traits.val().width;
         self.max.depth.next = self.banks.bounds_max.val();
         self.max.width.next = self.banks.traits.val().width;
-        self.bounds.next.min = self.min.key.val().order;
-        self.bounds.next.max = self.max.key.val().order;
-        self.bounds.next.unordered = self.min.key.val().nan || self.max.key.val().nan;
+        self.bounds.next.min = self.min.key.val();
+        self.bounds.next.max = self.max.key.val();
 
         self.is_test.next = self.merging.q.val().operation == Operation::Test;
         self.is_fill.next = self.merging.q.val().operation == Operation::Fill;
@@ -125,43 +142,46 @@ impl<const ADDRESS: usize> Logic for Control<ADDRESS> {
         self.compare_settings.d.next.bounds_test =
             self.is_test.val() && self.banks.traits.val().depth && self.banks.depth_control.val().bounds_test;
         if self.is_test.val() && self.banks.traits.val().depth && self.banks.depth_control.val().depth_test {
-            self.compare_settings.d.next.depth_compare = self.banks.depth_control.val().compare;
+            self.depth_op.next = self.banks.depth_control.val().compare.into();
             self.decide_settings.d.next.depth_write = self.banks.depth_control.val().depth_write;
         } else {
-            self.compare_settings.d.next.depth_compare = CompareOp::Always;
+            self.depth_op.next = 0b111.into();
             self.decide_settings.d.next.depth_write =
                 self.is_fill.val() && self.banks.traits.val().depth && self.merging.q.val().fill_depth;
         }
+        self.compare_settings.d.next.depth_compare = self.depth_op.val().into();
 
         // Stencil. A fill replaces all bits with the sample's own reference.
-        self.ops.next = self.face.val().ops;
-        if self.is_test.val()
+        self.tests_stencil.next = self.is_test.val()
             && self.banks.traits.val().stencil
-            && self.banks.depth_control.val().stencil_test
-        {
-            self.decide_settings.d.next.write_mask = self.face.val().write_mask;
-        } else {
+            && self.banks.depth_control.val().stencil_test;
+        self.ops.next = self.face.val().ops;
+        if !self.tests_stencil.val() {
             self.ops.next.compare = CompareOp::Always;
             self.ops.next.pass = StencilOp::Replace;
-            self.decide_settings.d.next.write_mask = 0.into();
-            if self.is_fill.val() && self.banks.traits.val().stencil && self.merging.q.val().fill_stencil {
-                self.decide_settings.d.next.write_mask = 0xFF.into();
-            }
+        }
+        self.decide_settings.d.next.write_mask = 0.into();
+        if self.tests_stencil.val() {
+            self.decide_settings.d.next.write_mask = self.face.val().write_mask;
+        } else if self.is_fill.val() && self.banks.traits.val().stencil && self.merging.q.val().fill_stencil {
+            self.decide_settings.d.next.write_mask = 0xFF.into();
         }
         self.compare_settings.d.next.own_reference = self.is_fill.val() || self.merging.q.val().own_reference;
         self.compare_settings.d.next.reference = self.face.val().reference;
         self.decide_settings.d.next.compare_mask = self.face.val().compare_mask;
-        self.decide_settings.d.next.ops = self.ops.val();
+        self.stencil_op.next = self.ops.val().compare.into();
+        self.decide_settings.d.next.stencil_compare = self.stencil_op.val().into();
+        self.on_fail.op.next = self.ops.val().fail;
+        self.on_depth_fail.op.next = self.ops.val().depth_fail;
+        self.on_pass.op.next = self.ops.val().pass;
+        self.actions.next.on_fail = self.on_fail.action.val();
+        self.actions.next.on_depth_fail = self.on_depth_fail.action.val();
+        self.actions.next.on_pass = self.on_pass.action.val();
         self.decide_settings.d.next.is_test = self.is_test.val();
 
         self.plane.next = self.merging.q.val().plane;
         self.decide_settings.d.next.reads_stencil = self.plane.val().get_bit(4);
-        self.compare_settings.d.next.depth_byte = 0.into();
-        for index in 1..4 {
-            if self.plane.val().get_bit(index) {
-                self.compare_settings.d.next.depth_byte = index.to_bits();
-            }
-        }
+        self.compare_settings.d.next.depth_plane = self.plane.val().get_bits::<4>(0);
         self.compare.next = self.compare_settings.q.val();
         self.decide.next = self.decide_settings.q.val();
 

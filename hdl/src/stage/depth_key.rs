@@ -1,8 +1,9 @@
-//! Depth in a form that one unsigned comparator orders, whatever the format.
+//! Depth in a form that one comparator orders, whatever the format.
 //!
-//! A float's magnitude already orders as an integer, and a UNORM value looks like a tiny positive float. So
-//! only negative floats change: their bits are inverted. The tile stores keys, and a read undoes them.
+//! A float's magnitude orders as an integer, and a UNORM value with zeros above it looks like a tiny positive float.
+//! So every depth is treated as a float. The tile stores keys, which spares the tests the search for NaN and zero.
 
+use crate::parts::Gate;
 use crate::prelude::*;
 
 choice! {
@@ -20,12 +21,14 @@ choice! {
 bundle! {
     /// A depth that is ready to compare.
     pub struct DepthKey {
-        /// Greater for greater depths, and the same for -0 and +0.
-        order: Bits<32>,
-        /// It equals nothing, and `order` lies beyond the infinities.
-        nan: Bit,
-        /// The sign bit, which `order` loses for -0.
+        /// Greater for depths that are further from zero.
+        magnitude: Bits<31>,
+        /// The sign bit, which only a read needs.
         sign: Bit,
+        /// The sign bit, but for -0.
+        negative: Bit,
+        /// It equals nothing.
+        nan: Bit,
     }
 }
 
@@ -34,75 +37,62 @@ bundle! {
 pub struct DepthKeyEncoder {
     pub clock: Input<Clock>,
     pub depth: Input<Bits<32>>,
-    /// Comes one clock after `depth`.
     pub width: Input<DepthWidth>,
     pub key: Output<DepthKey>,
-    magnitude: DFF<Bits<31>>,
-    sign: DFF<Bit>,
-    below_zero: DFF<Bit>,
-    nan: DFF<Bit>,
+    low_half: DFF<Bits<16>>,
+    third_byte: Gate<8>,
+    top_byte: Gate<8>,
+    word: Wire<Bits<32>>,
+    has_fraction: Wire<Bit>,
     result: DFF<DepthKey>,
-    inverted: Wire<Bits<31>>,
 }
 
 impl Logic for DepthKeyEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, magnitude, sign, below_zero, nan, result);
-        self.magnitude.d.next = self.depth.val().get_bits::<31>(0);
-        self.sign.d.next = self.depth.val().get_bit(31);
-        self.below_zero.d.next = self.depth.val().get_bit(31) && self.depth.val().get_bits::<31>(0).any();
-        self.nan.d.next =
-            self.depth.val().get_bits::<8>(23).all() && self.depth.val().get_bits::<23>(0).any();
+        clock!(self, clock, third_byte, top_byte);
+        dff_setup!(self, clock, low_half, result);
+        self.low_half.d.next = self.depth.val().get_bits::<16>(0);
+        self.third_byte.early.next = self.depth.val().get_bits::<8>(16);
+        self.third_byte.open.next = self.width.val() != DepthWidth::Unorm16;
+        self.top_byte.early.next = self.depth.val().get_bits::<8>(24);
+        self.top_byte.open.next = self.width.val() == DepthWidth::Float;
 
-        self.inverted.next = !self.magnitude.q.val();
-        self.result.d.next.nan = self.width.val() == DepthWidth::Float && self.nan.q.val();
-        self.result.d.next.sign = self.width.val() == DepthWidth::Float && self.sign.q.val();
-        if self.width.val() == DepthWidth::Unorm16 {
-            self.result.d.next.order = bit_cast::<32, 31>(self.magnitude.q.val() & 0xFFFF) | 0x8000_0000_u64;
-        } else if self.width.val() == DepthWidth::Unorm24 {
-            self.result.d.next.order =
-                bit_cast::<32, 31>(self.magnitude.q.val() & 0xFF_FFFF) | 0x8000_0000_u64;
-        } else if self.below_zero.q.val() {
-            self.result.d.next.order = bit_cast::<32, 31>(self.inverted.val());
-        } else {
-            self.result.d.next.order = bit_cast::<32, 31>(self.magnitude.q.val()) | 0x8000_0000_u64;
-        }
+        self.word.next = bit_cast::<32, 16>(self.low_half.q.val())
+            | (bit_cast::<32, 8>(self.third_byte.late.val()) << 16)
+            | (bit_cast::<32, 8>(self.top_byte.late.val()) << 24);
+        self.has_fraction.next = self.word.val().get_bits::<23>(0).any();
+        self.result.d.next.magnitude = self.word.val().get_bits::<31>(0);
+        self.result.d.next.sign = self.word.val().get_bit(31);
+        self.result.d.next.negative = self.word.val().get_bit(31)
+            && (self.has_fraction.val() || self.word.val().get_bits::<8>(23).any());
+        self.result.d.next.nan = self.word.val().get_bits::<8>(23).all() && self.has_fraction.val();
         self.key.next = self.result.q.val();
     }
 }
 
-/// Gives one byte of a stored depth, a clock later.
+/// Gives one byte of a depth, a clock later.
 #[derive(Default, LogicBlock)]
 pub struct DepthByte {
     pub clock: Input<Clock>,
     pub depth: Input<DepthKey>,
-    pub index: Input<Bits<2>>,
+    /// One bit for each byte. With none, the value is zero.
+    pub plane: Input<Bits<4>>,
     pub value: Output<Bits<8>>,
-    order: Wire<Bits<32>>,
-    /// The top byte has the sign in place of the key's first bit.
-    word: Wire<Bits<32>>,
-    picked: Wire<Bits<8>>,
-    restored: DFF<Bits<8>>,
+    key: Wire<Bits<{ DepthKey::BITS }>>,
+    bytes: [Gate<8>; 4],
 }
 
 impl Logic for DepthByte {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, restored);
-        self.order.next = self.depth.val().order;
-        self.word.next =
-            self.order.val().replace_bit(31, self.depth.val().sign == self.order.val().get_bit(31));
-        self.picked.next = self.word.val().get_bits::<8>(0);
-        for byte in 1..4 {
-            if self.index.val().index() == byte {
-                self.picked.next = self.word.val().get_bits::<8>(8 * byte);
-            }
+        self.key.next = self.depth.val().into();
+        self.value.next = 0.into();
+        for byte in 0..4 {
+            self.bytes[byte].clock.next = self.clock.val();
+            self.bytes[byte].early.next = self.key.val().get_bits::<8>(8 * byte);
+            self.bytes[byte].open.next = self.plane.val().get_bit(byte);
+            self.value.next = self.value.val() | self.bytes[byte].late.val();
         }
-        self.restored.d.next = self.picked.val();
-        if !self.order.val().get_bit(31) {
-            self.restored.d.next = !self.picked.val();
-        }
-        self.value.next = self.restored.q.val();
     }
 }

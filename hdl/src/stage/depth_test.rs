@@ -1,19 +1,45 @@
 //! The depth bounds test and the depth test of one sample. Both results appear one clock later.
 
-use super::compare::{Compare, Order};
+use super::compare::{Accepts, Compare};
 use super::depth_key::DepthKey;
 use crate::prelude::*;
-use crate::types::CompareOp;
 
 bundle! {
     /// The depth bounds, as keys.
     pub struct Bounds {
-        /// The order of the least depth that passes.
-        min: Bits<32>,
-        /// The order of the greatest.
-        max: Bits<32>,
-        /// A bound is NaN, so nothing passes.
-        unordered: Bit,
+        /// The least depth that passes.
+        min: DepthKey,
+        /// The greatest.
+        max: DepthKey,
+    }
+}
+
+/// `left <= right`, with no delay.
+#[derive(Default, LogicBlock)]
+struct AtMost {
+    pub left: Input<DepthKey>,
+    pub right: Input<DepthKey>,
+    pub holds: Output<Bit>,
+    subtrahend: Wire<Bits<33>>,
+    difference: Wire<Bits<33>>,
+}
+
+impl Logic for AtMost {
+    #[hdl_gen]
+    fn update(&mut self) {
+        // One more bit breaks a tie in favour of `holds`, which saves a test for equality.
+        self.subtrahend.next = bit_cast::<33, 31>(self.right.val().magnitude) << 1;
+        if !self.right.val().negative {
+            self.subtrahend.next = self.subtrahend.val() | 1;
+        }
+        self.difference.next = (bit_cast::<33, 31>(self.left.val().magnitude) << 1) - self.subtrahend.val();
+        if self.left.val().nan || self.right.val().nan {
+            self.holds.next = false;
+        } else if self.left.val().negative != self.right.val().negative {
+            self.holds.next = self.left.val().negative;
+        } else {
+            self.holds.next = self.difference.val().get_bit(32) != self.right.val().negative;
+        }
     }
 }
 
@@ -23,15 +49,17 @@ pub struct DepthTest {
     pub clock: Input<Clock>,
     pub fragment: Input<DepthKey>,
     pub stored: Input<DepthKey>,
-    pub op: Input<CompareOp>,
+    pub accepts: Input<Accepts>,
     pub bounds_test: Input<Bit>,
     pub bounds: Input<Bounds>,
     pub in_bounds: Output<Bit>,
     pub passes: Output<Bit>,
-    to_min: Order<32, 33>,
-    from_max: Order<32, 33>,
-    order: Order<32, 33>,
-    compare: Compare,
+    from_min: AtMost,
+    to_max: AtMost,
+    magnitudes: Compare<31, 33>,
+    /// The signs or a NaN decide, whatever the magnitudes.
+    is_settled: Wire<Bit>,
+    settled_as: Wire<Bit>,
     inside_bounds: DFF<Bit>,
     passed: DFF<Bit>,
 }
@@ -40,20 +68,36 @@ impl Logic for DepthTest {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, inside_bounds, passed);
-        self.to_min.left.next = self.stored.val().order;
-        self.to_min.right.next = self.bounds.val().min;
-        self.from_max.left.next = self.bounds.val().max;
-        self.from_max.right.next = self.stored.val().order;
-        self.inside_bounds.d.next = !self.bounds_test.val()
-            || (!self.bounds.val().unordered && !self.to_min.less.val() && !self.from_max.less.val());
+        self.from_min.left.next = self.bounds.val().min;
+        self.from_min.right.next = self.stored.val();
+        self.to_max.left.next = self.stored.val();
+        self.to_max.right.next = self.bounds.val().max;
+        self.inside_bounds.d.next =
+            !self.bounds_test.val() || (self.from_min.holds.val() && self.to_max.holds.val());
 
-        self.order.left.next = self.fragment.val().order;
-        self.order.right.next = self.stored.val().order;
-        self.compare.op.next = self.op.val();
-        self.compare.less.next = self.order.less.val();
-        self.compare.equal.next = self.order.equal.val();
-        self.compare.unordered.next = self.fragment.val().nan || self.stored.val().nan;
-        self.passed.d.next = self.compare.passes.val();
+        self.is_settled.next = self.fragment.val().negative != self.stored.val().negative;
+        if self.fragment.val().nan || self.stored.val().nan {
+            // Only NOT_EQUAL and ALWAYS pass.
+            self.is_settled.next = true;
+            self.settled_as.next = self.accepts.val().less && self.accepts.val().greater;
+        } else if self.fragment.val().negative {
+            self.settled_as.next = self.accepts.val().less;
+        } else {
+            self.settled_as.next = self.accepts.val().greater;
+        }
+
+        self.magnitudes.left.next = self.fragment.val().magnitude;
+        self.magnitudes.right.next = self.stored.val().magnitude;
+        self.magnitudes.accepts.next = self.accepts.val();
+        if self.is_settled.val() {
+            self.magnitudes.accepts.next.less = self.settled_as.val();
+            self.magnitudes.accepts.next.equal = self.settled_as.val();
+            self.magnitudes.accepts.next.greater = self.settled_as.val();
+        } else if self.fragment.val().negative {
+            self.magnitudes.accepts.next.less = self.accepts.val().greater;
+            self.magnitudes.accepts.next.greater = self.accepts.val().less;
+        }
+        self.passed.d.next = self.magnitudes.passes.val();
 
         self.in_bounds.next = self.inside_bounds.q.val();
         self.passes.next = self.passed.q.val();

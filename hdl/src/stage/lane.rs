@@ -1,16 +1,14 @@
 //! One sample's way through the tests, in Vulkan's order: depth bounds, stencil, depth. The answer appears
 //! five clocks after the sample.
 
-use super::control::{CompareSettings, DecideSettings};
+use super::control::{Actions, CompareSettings, DecideSettings};
 use super::depth_key::{DepthByte, DepthKey, DepthKeyEncoder, DepthWidth};
 use super::depth_test::{Bounds, DepthTest};
 use super::stencil::StencilTest;
-use super::stencil_action::ActionDecoder;
 use super::tile_memory::{Hazards, TileMemory};
 use super::{Answer, Sample};
 use crate::parts::Delay;
 use crate::prelude::*;
-use crate::types::{CompareOp, StencilOps};
 
 bundle! {
     struct Outcome {
@@ -32,6 +30,7 @@ pub struct Lane<const ADDRESS: usize> {
     pub bounds: Input<Bounds>,
     pub compare: Input<CompareSettings>,
     pub decide: Input<DecideSettings>,
+    pub actions: Input<Actions>,
     pub answer: Output<Answer>,
     /// For the counters, with the answer.
     pub tested: Output<Bit>,
@@ -39,14 +38,15 @@ pub struct Lane<const ADDRESS: usize> {
     pub failed_bounds: Output<Bit>,
     pub failed_stencil: Output<Bit>,
     pub failed_depth: Output<Bit>,
-    depths: TileMemory<DepthKey, ADDRESS>,
-    stencils: TileMemory<Bits<8>, ADDRESS>,
+    depths: TileMemory<{ DepthKey::BITS }, ADDRESS>,
+    stencils: TileMemory<8, ADDRESS>,
     fetched_depth: DFF<Bits<32>>,
     encoder: DepthKeyEncoder,
     deciding_depth: DFF<DepthKey>,
     own_reference: Delay<Bits<8>, 3>,
     reference: DFF<Bits<8>>,
     settings: DFF<DecideSettings>,
+    ops: DFF<Actions>,
     covered: Delay<Bit, 4>,
     // Whether the job just ahead stores its depth is not known until it is too late to compare. So both
     // depths are tested and read, and *decide* picks.
@@ -54,11 +54,6 @@ pub struct Lane<const ADDRESS: usize> {
     against_previous: DepthTest,
     stored_byte: DepthByte,
     previous_byte: DepthByte,
-    ops: Wire<StencilOps>,
-    stencil_compare: DFF<CompareOp>,
-    on_fail: ActionDecoder,
-    on_depth_fail: ActionDecoder,
-    on_pass: ActionDecoder,
     stencil: StencilTest,
     in_bounds: Wire<Bit>,
     depth_passes: Wire<Bit>,
@@ -72,29 +67,9 @@ pub struct Lane<const ADDRESS: usize> {
 impl<const ADDRESS: usize> Logic for Lane<ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self,
-            clock,
-            depths,
-            stencils,
-            encoder,
-            own_reference,
-            covered,
-            against_stored,
-            against_previous
-        );
-        clock!(self, clock, stored_byte, previous_byte, on_fail, on_depth_fail, on_pass);
-        dff_setup!(
-            self,
-            clock,
-            fetched_depth,
-            deciding_depth,
-            reference,
-            settings,
-            stencil_compare,
-            answered,
-            counted
-        );
+        clock!(self, clock, depths, stencils, encoder, own_reference, covered);
+        clock!(self, clock, against_stored, against_previous, stored_byte, previous_byte);
+        dff_setup!(self, clock, fetched_depth, deciding_depth, reference, settings, ops, answered, counted);
         self.depths.read_address.next = self.read_address.val();
         self.depths.write_address.next = self.write_address.val();
         self.depths.hazards.next = self.hazards.val();
@@ -111,26 +86,22 @@ impl<const ADDRESS: usize> Logic for Lane<ADDRESS> {
 
         // Compare.
         self.against_stored.fragment.next = self.encoder.key.val();
-        self.against_stored.stored.next = self.depths.at_compare.val();
-        self.against_stored.op.next = self.compare.val().depth_compare;
+        self.against_stored.stored.next = self.depths.at_compare.val().into();
+        self.against_stored.accepts.next = self.compare.val().depth_compare;
         self.against_stored.bounds_test.next = self.compare.val().bounds_test;
         self.against_stored.bounds.next = self.bounds.val();
         self.against_previous.fragment.next = self.encoder.key.val();
         self.against_previous.stored.next = self.deciding_depth.q.val();
-        self.against_previous.op.next = self.compare.val().depth_compare;
+        self.against_previous.accepts.next = self.compare.val().depth_compare;
         self.against_previous.bounds_test.next = self.compare.val().bounds_test;
         self.against_previous.bounds.next = self.bounds.val();
-        self.stored_byte.depth.next = self.depths.at_compare.val();
-        self.stored_byte.index.next = self.compare.val().depth_byte;
+        self.stored_byte.depth.next = self.depths.at_compare.val().into();
+        self.stored_byte.plane.next = self.compare.val().depth_plane;
         self.previous_byte.depth.next = self.deciding_depth.q.val();
-        self.previous_byte.index.next = self.compare.val().depth_byte;
+        self.previous_byte.plane.next = self.compare.val().depth_plane;
         self.deciding_depth.d.next = self.encoder.key.val();
         self.settings.d.next = self.decide.val();
-        self.ops.next = self.decide.val().ops;
-        self.stencil_compare.d.next = self.ops.val().compare;
-        self.on_fail.op.next = self.ops.val().fail;
-        self.on_depth_fail.op.next = self.ops.val().depth_fail;
-        self.on_pass.op.next = self.ops.val().pass;
+        self.ops.d.next = self.actions.val();
         self.reference.d.next = self.compare.val().reference;
         if self.compare.val().own_reference {
             self.reference.d.next = self.own_reference.late.val();
@@ -147,22 +118,23 @@ impl<const ADDRESS: usize> Logic for Lane<ADDRESS> {
             self.answered.d.next.value = self.stored_byte.value.val();
         }
         self.alive.next = self.covered.late.val() && self.in_bounds.val();
+        self.stencil.alive.next = self.alive.val();
         self.stencil.stored.next = self.stencils.at_decide.val();
         self.stencil.fragment.next = self.reference.q.val();
         self.stencil.compare_mask.next = self.settings.q.val().compare_mask;
         self.stencil.write_mask.next = self.settings.q.val().write_mask;
-        self.stencil.op.next = self.stencil_compare.q.val();
-        self.stencil.on_fail.next = self.on_fail.action.val();
-        self.stencil.on_pass.next = self.on_depth_fail.action.val();
+        self.stencil.accepts.next = self.settings.q.val().stencil_compare;
+        self.stencil.on_fail.next = self.ops.q.val().on_fail;
+        self.stencil.on_pass.next = self.ops.q.val().on_depth_fail;
         if self.depth_passes.val() {
-            self.stencil.on_pass.next = self.on_pass.action.val();
+            self.stencil.on_pass.next = self.ops.q.val().on_pass;
         }
         self.passes.next = self.alive.val() && self.stencil.passes.val() && self.depth_passes.val();
 
-        self.stencils.store.next = self.alive.val();
+        self.stencils.store.next = self.stencil.stores.val();
         self.stencils.new_value.next = self.stencil.result.val();
         self.depths.store.next = self.passes.val() && self.settings.q.val().depth_write;
-        self.depths.new_value.next = self.deciding_depth.q.val();
+        self.depths.new_value.next = self.deciding_depth.q.val().into();
 
         if self.settings.q.val().reads_stencil {
             self.answered.d.next.value = self.stencils.at_decide.val();

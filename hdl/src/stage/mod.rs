@@ -21,6 +21,7 @@ mod stencil_action;
 mod tile_memory;
 
 pub use banks::{Banks, Face};
+pub use compare::Accepts;
 pub use depth_key::{DepthKeyEncoder, DepthWidth};
 pub use depth_test::DepthTest;
 pub use pipeline::{PIPELINE_LATENCY, Pipeline};

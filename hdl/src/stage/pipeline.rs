@@ -60,6 +60,7 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Pipeline<LANES, ADDRESS
             self.lanes[lane].bounds.next = self.control.bounds.val();
             self.lanes[lane].compare.next = self.control.compare.val();
             self.lanes[lane].decide.next = self.control.decide.val();
+            self.lanes[lane].actions.next = self.control.actions.val();
             self.answers[lane].next = self.lanes[lane].answer.val();
 
             self.tested.flags[lane].next = self.lanes[lane].tested.val();

@@ -1,31 +1,37 @@
 //! The stencil test and the stencil ops of one sample. It has no delay: the result feeds the next job at
 //! the same address, which makes this the tightest loop in the unit.
 
-use super::compare::{Compare, Order};
+use super::compare::{Accepts, Compare};
 use super::stencil_action::Action;
 use crate::prelude::*;
-use crate::types::CompareOp;
 
-/// Which bits have only ones below them: those that flip when the value counts up.
+/// Which bits flip if a count carries out of bit 0: those with only copies of bit 0 below them. That holds for
+/// counting up, which carries out of a one, and for counting down, which borrows from a zero.
 #[derive(Default, LogicBlock)]
-struct Carries {
+struct Run {
     pub value: Input<Bits<8>>,
-    pub carries: Output<Bits<8>>,
-    pub overflows: Output<Bit>,
-    by_one: Wire<Bits<8>>,
-    by_two: Wire<Bits<8>>,
-    by_four: Wire<Bits<8>>,
+    pub flips: Output<Bits<8>>,
+    /// The value is 0 or 255.
+    pub at_limit: Output<Bit>,
+    /// Each bit says that so many bits below it are alike.
+    by_two: Wire<Bits<9>>,
+    by_three: Wire<Bits<9>>,
+    by_five: Wire<Bits<9>>,
+    by_nine: Wire<Bits<9>>,
+    widened: Wire<Bits<9>>,
 }
 
-impl Logic for Carries {
+impl Logic for Run {
     #[hdl_gen]
     fn update(&mut self) {
         // Plain gates are quicker here than a way into an adder and out again.
-        self.by_one.next = (self.value.val() << 1) | 0b1;
-        self.by_two.next = self.by_one.val() & ((self.by_one.val() << 1) | 0b1);
-        self.by_four.next = self.by_two.val() & ((self.by_two.val() << 2) | 0b11);
-        self.carries.next = self.by_four.val() & ((self.by_four.val() << 4) | 0b1111);
-        self.overflows.next = self.value.val().all();
+        self.widened.next = bit_cast::<9, 8>(self.value.val());
+        self.by_two.next = !((self.widened.val() << 1) ^ (self.widened.val() << 2)) | 0b11;
+        self.by_three.next = self.by_two.val() & ((self.by_two.val() << 1) | 0b1);
+        self.by_five.next = self.by_three.val() & ((self.by_three.val() << 2) | 0b11);
+        self.by_nine.next = self.by_five.val() & ((self.by_five.val() << 4) | 0b1111);
+        self.flips.next = self.by_nine.val().get_bits::<8>(0);
+        self.at_limit.next = self.by_nine.val().get_bit(8);
     }
 }
 
@@ -36,17 +42,16 @@ struct Changes {
     pub stored: Input<Bits<8>>,
     pub fragment: Input<Bits<8>>,
     pub write_mask: Input<Bits<8>>,
+    pub run: Input<Bits<8>>,
     pub changes: Output<Bits<8>>,
-    upward: Carries,
-    downward: Carries,
+    /// The action counts towards a limit that it must not pass.
+    pub nears_limit: Output<Bit>,
+    carries: Wire<Bit>,
 }
 
 impl Logic for Changes {
     #[hdl_gen]
     fn update(&mut self) {
-        self.upward.value.next = self.stored.val();
-        self.downward.value.next = !self.stored.val();
-
         self.changes.next = 0.into();
         if self.action.val().clears && self.action.val().flips {
             self.changes.next = self.stored.val() ^ self.fragment.val();
@@ -55,11 +60,17 @@ impl Logic for Changes {
         } else if self.action.val().flips {
             self.changes.next = 0xFF.into();
         }
-        if self.action.val().up && !(self.action.val().clamps && self.upward.overflows.val()) {
-            self.changes.next = self.changes.val() | self.upward.carries.val();
+
+        self.carries.next = self.action.val().down;
+        if self.stored.val().get_bit(0) {
+            self.carries.next = self.action.val().up;
         }
-        if self.action.val().down && !(self.action.val().clamps && self.downward.overflows.val()) {
-            self.changes.next = self.changes.val() | self.downward.carries.val();
+        self.nears_limit.next = self.carries.val() && self.action.val().clamps;
+        if self.action.val().up || self.action.val().down {
+            self.changes.next = self.changes.val() | 1;
+        }
+        if self.carries.val() {
+            self.changes.next = self.changes.val() | self.run.val();
         }
         self.changes.next = self.changes.val() & self.write_mask.val();
     }
@@ -71,33 +82,38 @@ pub struct StencilTest {
     pub stored: Input<Bits<8>>,
     /// The reference.
     pub fragment: Input<Bits<8>>,
-    pub op: Input<CompareOp>,
+    pub accepts: Input<Accepts>,
     pub compare_mask: Input<Bits<8>>,
     pub write_mask: Input<Bits<8>>,
     pub on_fail: Input<Action>,
     /// The pass op or the depth-fail op, as the depth test has chosen.
     pub on_pass: Input<Action>,
+    /// The sample has come this far.
+    pub alive: Input<Bit>,
     pub passes: Output<Bit>,
     pub result: Output<Bits<8>>,
-    order: Order<8, 9>,
-    compare: Compare,
+    /// `result` is to be stored. A count that is clamped stores nothing, which is quicker than holding back its bits.
+    pub stores: Output<Bit>,
+    run: Run,
+    compare: Compare<8, 10>,
     // Both ops run beside the comparison, which then only chooses.
     failing: Changes,
     passing: Changes,
     changes: Wire<Bits<8>>,
+    clamped: Wire<Bit>,
 }
 
 impl Logic for StencilTest {
     #[hdl_gen]
     fn update(&mut self) {
-        self.order.left.next = self.fragment.val() & self.compare_mask.val();
-        self.order.right.next = self.stored.val() & self.compare_mask.val();
-        self.compare.op.next = self.op.val();
-        self.compare.less.next = self.order.less.val();
-        self.compare.equal.next = self.order.equal.val();
-        self.compare.unordered.next = false;
+        self.compare.left.next = self.fragment.val() & self.compare_mask.val();
+        self.compare.right.next = self.stored.val() & self.compare_mask.val();
+        self.compare.accepts.next = self.accepts.val();
         self.passes.next = self.compare.passes.val();
 
+        self.run.value.next = self.stored.val();
+        self.failing.run.next = self.run.flips.val();
+        self.passing.run.next = self.run.flips.val();
         self.failing.action.next = self.on_fail.val();
         self.failing.stored.next = self.stored.val();
         self.failing.fragment.next = self.fragment.val();
@@ -108,9 +124,12 @@ impl Logic for StencilTest {
         self.passing.fragment.next = self.fragment.val();
 
         self.changes.next = self.failing.changes.val();
+        self.clamped.next = self.failing.nears_limit.val() && self.run.at_limit.val();
         if self.compare.passes.val() {
+            self.clamped.next = self.passing.nears_limit.val() && self.run.at_limit.val();
             self.changes.next = self.passing.changes.val();
         }
         self.result.next = self.stored.val() ^ self.changes.val();
+        self.stores.next = self.alive.val() && !self.clamped.val();
     }
 }

@@ -1,9 +1,9 @@
 //! One aspect of one lane's samples, with forwarding.
 //!
 //! A job reads the RAM five clocks before it writes it, so the five jobs behind it read too early. Each
-//! of them takes the value from the *write* step instead, at whichever step it has reached by then.
+//! of them takes the written value instead, on its way to *decide*. A later store wins, as it is taken later.
 
-use crate::parts::Ram;
+use crate::parts::{Gate, Ram};
 use crate::prelude::*;
 
 bundle! {
@@ -22,8 +22,32 @@ bundle! {
     }
 }
 
+/// A register that takes one of two values. Its choice costs only an OR, which fits into the next multiplexer's LUT.
 #[derive(Default, LogicBlock)]
-pub struct TileMemory<T: Synth, const ADDRESS: usize> {
+struct Bypass<const BITS: usize> {
+    pub clock: Input<Clock>,
+    pub usual: Input<Bits<BITS>>,
+    pub forwarded: Input<Bits<BITS>>,
+    pub forwards: Input<Bit>,
+    pub value: Output<Bits<BITS>>,
+    kept: Gate<BITS>,
+    taken: Gate<BITS>,
+}
+
+impl<const BITS: usize> Logic for Bypass<BITS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, kept, taken);
+        self.kept.early.next = self.usual.val();
+        self.kept.open.next = !self.forwards.val();
+        self.taken.early.next = self.forwarded.val();
+        self.taken.open.next = self.forwards.val();
+        self.value.next = self.kept.late.val() | self.taken.late.val();
+    }
+}
+
+#[derive(Default, LogicBlock)]
+pub struct TileMemory<const BITS: usize, const ADDRESS: usize> {
     pub clock: Input<Clock>,
     /// Of the job that is offered.
     pub read_address: Input<Bits<ADDRESS>>,
@@ -32,78 +56,76 @@ pub struct TileMemory<T: Synth, const ADDRESS: usize> {
     pub hazards: Input<Hazards>,
     /// The job in *decide* stores `new_value`.
     pub store: Input<Bit>,
-    pub new_value: Input<T>,
+    pub new_value: Input<Bits<BITS>>,
     /// For the job in *compare*: the value after all earlier jobs but the one in *decide*.
-    pub at_compare: Output<T>,
+    pub at_compare: Output<Bits<BITS>>,
     /// For the job in *decide*: the value after all earlier jobs.
-    pub at_decide: Output<T>,
+    pub at_decide: Output<Bits<BITS>>,
     /// That is not what `at_compare` was, but what the job just ahead stored.
     pub overtaken: Output<Bit>,
-    ram: Ram<T, ADDRESS>,
-    written: DFF<T>,
+    ram: Ram<Bits<BITS>, ADDRESS>,
     writes: DFF<Bit>,
-    /// Which steps take `written`.
-    takes: DFF<Hazards>,
-    /// Values that were forwarded before the RAM's arrived.
-    early_at_fetch: DFF<T>,
-    early_at_merge: DFF<T>,
-    has_early: DFF<Bit>,
+    written: DFF<Bits<BITS>>,
+    written_before: DFF<Bits<BITS>>,
+    /// The job at this distance takes the value. The nearest two have no time to work that out for themselves.
+    takes_one: DFF<Bit>,
+    takes_two: DFF<Bit>,
+    takes_four: DFF<Bit>,
+    wrote: DFF<Bit>,
+    /// Last clock's `hazards`, which are now those of the job in *write*.
+    behind: DFF<Hazards>,
     /// Block RAM is too slow to feed any logic.
-    from_ram: DFF<T>,
-    comparing: DFF<T>,
-    deciding: DFF<T>,
+    merging: Bypass<BITS>,
+    comparing: Bypass<BITS>,
+    deciding: DFF<Bits<BITS>>,
 }
 
-impl<T: Synth, const ADDRESS: usize> Logic for TileMemory<T, ADDRESS> {
+impl<const BITS: usize, const ADDRESS: usize> Logic for TileMemory<BITS, ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, ram);
-        dff_setup!(self, clock, written, writes, takes, early_at_fetch, early_at_merge, has_early);
-        dff_setup!(self, clock, from_ram, comparing, deciding);
+        clock!(self, clock, ram, merging, comparing);
+        dff_setup!(self, clock, writes, written, written_before, wrote, behind, deciding);
+        dff_setup!(self, clock, takes_one, takes_two, takes_four);
 
-        self.written.d.next = self.new_value.val();
         self.writes.d.next = self.store.val();
-        self.takes.d.next.one = self.store.val() && self.hazards.val().one;
-        self.takes.d.next.two = self.store.val() && self.hazards.val().two;
-        self.takes.d.next.three = self.store.val() && self.hazards.val().three;
-        self.takes.d.next.four = self.store.val() && self.hazards.val().four;
-        self.takes.d.next.five = self.writes.q.val() && self.hazards.val().five;
+        self.written.d.next = self.new_value.val();
+        self.written_before.d.next = self.written.q.val();
+        self.wrote.d.next = self.writes.q.val();
+        self.behind.d.next = self.hazards.val();
+        self.takes_one.d.next = self.store.val() && self.hazards.val().one;
+        self.takes_two.d.next = self.store.val() && self.hazards.val().two;
+        self.takes_four.d.next = self.writes.q.val() && self.behind.q.val().four;
 
         self.ram.read.next = true;
         self.ram.read_address.next = self.read_address.val();
         self.ram.write.next = self.writes.q.val();
         self.ram.write_address.next = self.write_address.val();
         self.ram.write_data.next = self.written.q.val();
-        self.early_at_fetch.d.next = self.written.q.val();
 
         // Fetch.
-        self.from_ram.d.next = self.ram.read_data.val();
-        self.has_early.d.next = self.takes.q.val().four || self.takes.q.val().five;
-        self.early_at_merge.d.next = self.early_at_fetch.q.val();
-        if self.takes.q.val().four {
-            self.early_at_merge.d.next = self.written.q.val();
-        }
+        self.merging.usual.next = self.ram.read_data.val();
+        self.merging.forwarded.next = self.written_before.q.val();
+        self.merging.forwards.next = self.wrote.q.val() && self.behind.q.val().five;
 
         // Merge.
-        if self.takes.q.val().three {
-            self.comparing.d.next = self.written.q.val();
-        } else if self.has_early.q.val() {
-            self.comparing.d.next = self.early_at_merge.q.val();
-        } else {
-            self.comparing.d.next = self.from_ram.q.val();
+        self.comparing.usual.next = self.merging.value.val();
+        if self.takes_four.q.val() {
+            self.comparing.usual.next = self.written_before.q.val();
         }
+        self.comparing.forwarded.next = self.written.q.val();
+        self.comparing.forwards.next = self.writes.q.val() && self.behind.q.val().three;
 
         // Compare.
-        self.at_compare.next = self.comparing.q.val();
-        if self.takes.q.val().two {
+        self.at_compare.next = self.comparing.value.val();
+        if self.takes_two.q.val() {
             self.at_compare.next = self.written.q.val();
         }
         self.deciding.d.next = self.at_compare.val();
 
         // Decide.
-        self.overtaken.next = self.takes.q.val().one;
+        self.overtaken.next = self.takes_one.q.val();
         self.at_decide.next = self.deciding.q.val();
-        if self.takes.q.val().one {
+        if self.takes_one.q.val() {
             self.at_decide.next = self.written.q.val();
         }
     }

@@ -1,8 +1,8 @@
 //! Thin wrappers that give blocks the ports that a bench needs. `verilated` drives none of more than 64 bits.
 
 use frisket_hdl::parts::{Input, Output, Source, Wire};
-use frisket_hdl::stage::{ActionDecoder, DepthKeyEncoder, DepthTest, DepthWidth, StencilTest};
-use frisket_hdl::types::{CompareOp, StencilOps};
+use frisket_hdl::stage::{Accepts, ActionDecoder, DepthKeyEncoder, DepthTest, DepthWidth, StencilTest};
+use frisket_hdl::types::StencilOps;
 use frisket_hdl::walker::{Interpolator, Visit, Walker};
 use rust_hdl::prelude::*;
 
@@ -20,6 +20,7 @@ pub struct Stencil {
     pub result: Output<Bits<8>>,
     on_fail: ActionDecoder,
     on_pass: ActionDecoder,
+    compare: Wire<Bits<3>>,
     test: StencilTest,
 }
 
@@ -32,15 +33,20 @@ impl Logic for Stencil {
         if self.depth_passes.val() {
             self.on_pass.op.next = self.ops.val().pass;
         }
+        self.test.alive.next = true;
         self.test.stored.next = self.stored.val();
         self.test.fragment.next = self.fragment.val();
-        self.test.op.next = self.ops.val().compare;
+        self.compare.next = self.ops.val().compare.into();
+        self.test.accepts.next = self.compare.val().into();
         self.test.compare_mask.next = self.compare_mask.val();
         self.test.write_mask.next = self.write_mask.val();
         self.test.on_fail.next = self.on_fail.action.val();
         self.test.on_pass.next = self.on_pass.action.val();
         self.passes.next = self.test.passes.val();
         self.result.next = self.test.result.val();
+        if !self.test.stores.val() {
+            self.result.next = self.stored.val();
+        }
     }
 }
 
@@ -50,7 +56,7 @@ pub struct Depth {
     pub clock: Input<Clock>,
     pub depths: [Input<Bits<32>>; 4],
     pub width: Input<DepthWidth>,
-    pub op: Input<CompareOp>,
+    pub op: Input<Accepts>,
     pub in_bounds: Output<Bit>,
     pub passes: Output<Bit>,
     encoders: [DepthKeyEncoder; 4],
@@ -68,11 +74,10 @@ impl Logic for Depth {
         }
         self.test.fragment.next = self.encoders[0].key.val();
         self.test.stored.next = self.encoders[1].key.val();
-        self.test.bounds.next.min = self.encoders[2].key.val().order;
-        self.test.bounds.next.max = self.encoders[3].key.val().order;
-        self.test.bounds.next.unordered = self.encoders[2].key.val().nan || self.encoders[3].key.val().nan;
+        self.test.bounds.next.min = self.encoders[2].key.val();
+        self.test.bounds.next.max = self.encoders[3].key.val();
         self.test.bounds_test.next = true;
-        self.test.op.next = self.op.val();
+        self.test.accepts.next = self.op.val();
         self.in_bounds.next = self.test.in_bounds.val();
         self.passes.next = self.test.passes.val();
     }
