@@ -26,7 +26,7 @@ const TOPS: [(&str, &str); 3] = [
 pub struct Export {
     /// Samples tested in a clock
     #[arg(long, value_name = "N", default_value = "16")]
-    #[arg(value_parser = PossibleValuesParser::new(["1", "4", "16"]).try_map(|lanes| lanes.parse::<u32>()))]
+    #[arg(value_parser = PossibleValuesParser::new(["1", "4", "16", "32"]).try_map(|lanes| lanes.parse::<u32>()))]
     lanes: u32,
     /// How much of the unit
     #[arg(long, default_value = "core")]

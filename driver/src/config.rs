@@ -45,12 +45,13 @@ impl FromStr for DeviceName {
         }
         match name {
             "sim" | "sim:16" => Ok(Self::Sim(Lanes::Sixteen)),
+            "sim:32" => Ok(Self::Sim(Lanes::ThirtyTwo)),
             "sim:4" => Ok(Self::Sim(Lanes::Four)),
             "sim:1" => Ok(Self::Sim(Lanes::One)),
             _ => Err(Error::BadSetting {
                 setting: "device",
                 value: name.to_owned(),
-                choices: "sim (sim:4 or sim:1 for fewer lanes), serial:PATH or vfio:PCI-ADDRESS",
+                choices: "sim (sim:1, sim:4 or sim:32 for other lane counts), serial:PATH or vfio:PCI-ADDRESS",
             }),
         }
     }
@@ -151,7 +152,7 @@ mod tests {
 
     #[test]
     fn device_names_print_as_they_parse() {
-        for name in ["sim", "sim:4", "sim:1", "serial:/dev/ttyUSB0", "vfio:0000:01:00.0"] {
+        for name in ["sim", "sim:32", "sim:4", "sim:1", "serial:/dev/ttyUSB0", "vfio:0000:01:00.0"] {
             assert_eq!(name.parse::<DeviceName>().unwrap().to_string(), name);
         }
     }

@@ -39,7 +39,7 @@ fn random_triangle(rng: &mut Rng, tile: Rect, format: Format) -> Triangle {
 
 #[test]
 fn the_unit_says_what_it_is() {
-    for (name, lanes) in [("sim", 16), ("sim:4", 4), ("sim:1", 1)] {
+    for (name, lanes) in [("sim:32", 32), ("sim", 16), ("sim:4", 4), ("sim:1", 1)] {
         let info = open(name, Writes::Batched).info();
         assert_eq!((&info.identity.to_be_bytes(), info.lanes, info.tile_size), (b"FRSK", lanes, TILE_SIZE));
     }

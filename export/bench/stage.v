@@ -19,7 +19,7 @@ module frisket_stage_tb;
     wire         [15:0] answer_tag;
     wire    [LANES-1:0] answer_passed;
     wire  [8*LANES-1:0] answer_value;
-    wire          [4:0] tally_passed, tally_failed_stencil, tally_failed_depth;
+    wire          [5:0] tally_passed, tally_failed_stencil, tally_failed_depth;
     wire         [31:0] back_reference;
 
     frisket_stage dut (
@@ -39,7 +39,7 @@ module frisket_stage_tb;
 
     // Every other lane is "near", and the rest are "far". A second round swaps them.
     localparam [LANES-1:0] NONE = 0, ALL = ~NONE;
-    reg [LANES-1:0] near = {8{2'b01}};
+    reg [LANES-1:0] near = {16{2'b01}};
     integer lane;
 
     // What each tag must be answered with.

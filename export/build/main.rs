@@ -7,7 +7,8 @@ use std::{env, fs, io};
 
 use frisket_hdl::stage::{FragmentStage, Operation};
 use frisket_hdl::{
-    AxiShell1, AxiShell4, AxiShell16, Core1, Core4, Core16, Design, address_bits, on_a_large_stack,
+    AxiShell1, AxiShell4, AxiShell16, AxiShell32, Core1, Core4, Core16, Core32, Design, address_bits,
+    on_a_large_stack,
 };
 use rust_hdl::prelude::{Block, Synth, TypeKind};
 
@@ -18,12 +19,15 @@ fn main() -> io::Result<()> {
             design::<FragmentStage<1, { address_bits(1) }>>("stage", 1),
             design::<FragmentStage<4, { address_bits(4) }>>("stage", 4),
             design::<FragmentStage<16, { address_bits(16) }>>("stage", 16),
+            design::<FragmentStage<32, { address_bits(32) }>>("stage", 32),
             design::<Core1>("core", 1),
             design::<Core4>("core", 4),
             design::<Core16>("core", 16),
+            design::<Core32>("core", 32),
             design::<AxiShell1>("axi", 1),
             design::<AxiShell4>("axi", 4),
             design::<AxiShell16>("axi", 16),
+            design::<AxiShell32>("axi", 32),
         ]
     });
     let TypeKind::Enum(variants) = Operation::descriptor().kind else { unreachable!("it is an enum") };

@@ -36,8 +36,10 @@ pub type Core1 = Core<1, { address_bits(1) }>;
 pub type Core4 = Core<4, { address_bits(4) }>;
 /// The unit that tests a whole block a clock.
 pub type Core16 = Core<16, { address_bits(16) }>;
+/// The unit that tests two blocks a clock, where they need no data of their own and get no reply.
+pub type Core32 = Core<32, { address_bits(32) }>;
 
-/// The unit. `ADDRESS` follows from `LANES`: use [`Core1`], [`Core4`] or [`Core16`].
+/// The unit. `ADDRESS` follows from `LANES`: use [`Core1`], [`Core4`], [`Core16`] or [`Core32`].
 #[derive(Default, LogicBlock)]
 pub struct Core<const LANES: usize, const ADDRESS: usize> {
     pub clock: Input<Clock>,
@@ -56,9 +58,9 @@ pub struct Core<const LANES: usize, const ADDRESS: usize> {
     counters: Counters,
     decoder: Decoder,
     queue: Fifo<Queued>,
-    walker: Walker,
+    walker: Walker<LANES>,
     sequencer: Sequencer<LANES>,
-    source: SampleSource,
+    source: SampleSource<LANES>,
     slicer: Slicer<LANES>,
     stage: Pipeline<LANES, ADDRESS>,
     joiner: Joiner<LANES>,
@@ -131,14 +133,17 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Core<LANES, ADDRESS> {
         self.joiner.slice_tag.next = self.stage.tag.val();
         self.packer.has_block.next = self.joiner.has_block.val();
         self.packer.tag.next = self.joiner.block_tag.val();
+        self.packer.passes.next = self.stage.tally.val().passed;
         self.packer.errors.next = self.registers.errors.val();
         self.outbox.has_reply.next = self.packer.has_reply.val();
         self.outbox.reply.next = self.packer.reply.val();
         Source::<Beat>::link(&mut self.replies, &mut self.outbox.replies);
         self.replies_last.next = self.outbox.replies_last.val();
 
-        for sample in 0..BLOCK_SAMPLES {
+        for sample in 0..step_samples(LANES) {
             self.slicer.block[sample].next = self.source.samples[sample].val();
+        }
+        for sample in 0..BLOCK_SAMPLES {
             self.packer.passed[sample].next = self.joiner.passed[sample].val();
         }
         for word in 0..4 {

@@ -12,14 +12,14 @@ pub type Total = Bits<{ Name::BITS }>;
 struct Counter {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
-    pub add: Input<Bits<5>>,
+    pub add: Input<Bits<6>>,
     pub address: Input<Bits<12>>,
     pub selected: Output<Bit>,
     /// The count if it is selected, and otherwise zero.
     pub value: Output<Total>,
     own_address: Constant<Bits<12>>,
     is_selected: DFF<Bit>,
-    pending: DFF<Bits<5>>,
+    pending: DFF<Bits<6>>,
     total: DFF<Total>,
 }
 
@@ -45,7 +45,7 @@ impl Logic for Counter {
     fn update(&mut self) {
         dff_setup!(self, clock, is_selected, pending, total);
         self.pending.d.next = self.add.val();
-        self.total.d.next = self.total.q.val() + bit_cast::<{ Name::BITS }, 5>(self.pending.q.val());
+        self.total.d.next = self.total.q.val() + bit_cast::<{ Name::BITS }, 6>(self.pending.q.val());
         if self.reset.val() {
             self.total.d.next = 0.into();
         }
@@ -107,11 +107,11 @@ impl Logic for Counters {
     fn update(&mut self) {
         dff_setup!(self, clock, found, read);
         self.counters[0].add.next = 1.into();
-        self.counters[1].add.next = bit_cast::<5, 1>(self.events.val().busy.into());
-        self.counters[2].add.next = bit_cast::<5, 1>(self.events.val().tests.into());
-        self.counters[3].add.next = bit_cast::<5, 1>(self.events.val().moves_tile.into());
-        self.counters[4].add.next = bit_cast::<5, 1>(self.events.val().stalls.into());
-        self.counters[5].add.next = bit_cast::<5, 1>(self.events.val().writes_register.into());
+        self.counters[1].add.next = bit_cast::<6, 1>(self.events.val().busy.into());
+        self.counters[2].add.next = bit_cast::<6, 1>(self.events.val().tests.into());
+        self.counters[3].add.next = bit_cast::<6, 1>(self.events.val().moves_tile.into());
+        self.counters[4].add.next = bit_cast::<6, 1>(self.events.val().stalls.into());
+        self.counters[5].add.next = bit_cast::<6, 1>(self.events.val().writes_register.into());
         self.counters[6].add.next = self.tally.val().tested;
         self.counters[7].add.next = self.tally.val().passed;
         self.counters[8].add.next = self.tally.val().failed_bounds;

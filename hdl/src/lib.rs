@@ -42,9 +42,9 @@ mod tidy;
 pub mod types;
 pub mod walker;
 
-pub use crate::core::{Core, Core1, Core4, Core16, address_bits};
+pub use crate::core::{Core, Core1, Core4, Core16, Core32, address_bits};
 pub use design::{Design, Port, on_a_large_stack};
-pub use shell::{AxiShell, AxiShell1, AxiShell4, AxiShell16};
+pub use shell::{AxiShell, AxiShell1, AxiShell4, AxiShell16, AxiShell32};
 
 /// What every kernel's file needs.
 mod prelude {
@@ -52,6 +52,6 @@ mod prelude {
     pub use smart_default::SmartDefault;
 
     pub use crate::parts::{Input, Output, Sink, Source, Wire};
-    pub(crate) use crate::parts::{constant, each};
-    pub(crate) use crate::types::{bundle, choice};
+    pub(crate) use crate::parts::{constant, each, several};
+    pub(crate) use crate::types::{blocks, bundle, choice, step_samples};
 }

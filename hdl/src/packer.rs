@@ -3,7 +3,6 @@
 
 use frisket_regs::{BLOCK_SAMPLES, IDENTITY};
 
-use crate::parts::Count;
 use crate::prelude::*;
 use crate::step::{Reply, Tag};
 use crate::types::{Errors, FenceReply, Record, RecordKind};
@@ -27,6 +26,8 @@ pub struct Packer {
     pub has_block: Input<Bit>,
     pub tag: Input<Tag>,
     pub passed: [Input<Bit>; BLOCK_SAMPLES],
+    /// The samples that passed on this clock, in every lane and slice.
+    pub passes: Input<Bits<6>>,
     pub bytes: [Input<Bits<32>>; 4],
     pub errors: Input<Errors>,
     pub has_reply: Output<Bit>,
@@ -36,9 +37,7 @@ pub struct Packer {
     is_fence: DFF<Bit>,
     /// The word for the next record.
     place: DFF<Bits<2>>,
-    passes: Count<BLOCK_SAMPLES>,
-    counts: DFF<Bit>,
-    /// Since the last fence. A fence's Data record comes before its beat, which gives the sum time to settle.
+    /// Since the last fence.
     samples_passed: DFF<Bits<48>>,
     #[default(constant(IDENTITY))]
     identity: Constant<Bits<32>>,
@@ -53,8 +52,7 @@ pub struct Packer {
 impl Logic for Packer {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, passes);
-        dff_setup!(self, clock, full, is_fence, place, counts, samples_passed);
+        dff_setup!(self, clock, full, is_fence, place, samples_passed);
         self.has_reply.next = self.full.q.val();
         self.reply.next.word0 = self.words[0].q.val();
         self.reply.next.word1 = self.words[1].q.val();
@@ -64,17 +62,12 @@ impl Logic for Packer {
 
         self.earlier_mask[0].next = 0.into();
         for sample in 0..BLOCK_SAMPLES {
-            self.passes.flags[sample].next = self.passed[sample].val();
             self.earlier_mask[sample + 1].next =
                 self.earlier_mask[sample].val().replace_bit(sample, self.passed[sample].val());
         }
-        self.counts.d.next = self.has_block.val()
-            && (self.tag.val().reply == Reply::Count || self.tag.val().reply == Reply::Mask);
+        self.samples_passed.d.next = self.samples_passed.q.val() + bit_cast::<48, 6>(self.passes.val());
         if self.reset.val() || (self.has_block.val() && self.tag.val().reply == Reply::Fence) {
             self.samples_passed.d.next = 0.into();
-        } else if self.counts.q.val() {
-            self.samples_passed.d.next =
-                self.samples_passed.q.val() + bit_cast::<48, 5>(self.passes.count.val());
         }
 
         self.record.next.mask = 0.into();

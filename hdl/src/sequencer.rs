@@ -149,6 +149,7 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
         self.made.next.plane = 0.into();
         self.made.next.first = 0.into();
         self.made.next.coverage = self.visits.data.val().coverage & !self.header.q.val().discard;
+        self.made.next.beside = self.visits.data.val().beside & !self.header.q.val().discard;
         self.made.next.back = self.header.q.val().back;
         self.made.next.fill_depth = self.header.q.val().fill_depth;
         self.made.next.fill_stencil = self.header.q.val().fill_stencil;
@@ -212,7 +213,6 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
                 if !self.visits.data.val().empty {
                     if self.header.q.val().opcode == Opcode::Test {
                         self.made.next.operation = Operation::Test;
-                        self.tag.next.reply = Reply::Count;
                         if self.header.q.val().reply {
                             self.tag.next.reply = Reply::Mask;
                         }

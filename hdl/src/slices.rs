@@ -1,11 +1,16 @@
 //! Fits 16-sample blocks to a stage with fewer lanes: a block goes in as `16 / LANES` slices, and the
-//! answers are put together again. With 16 lanes the pacer and the slicer are only wires.
+//! answers are put together again. With 16 lanes or 32, the pacer and the slicer are only wires.
 
 use frisket_regs::BLOCK_SAMPLES;
 
 use crate::prelude::*;
 use crate::stage::{Answer, Job, Sample};
 use crate::step::{Step, Tag};
+
+/// The bits that tell the samples of a slice apart.
+fn lane_mask(lanes: usize) -> Constant<Bits<4>> {
+    constant(lanes.min(BLOCK_SAMPLES) - 1)
+}
 
 /// Has the sequencer repeat a step, once for each slice. Its outputs come from registers.
 #[derive(SmartDefault, LogicBlock)]
@@ -21,7 +26,7 @@ pub struct Pacer<const LANES: usize> {
     pub repeats: Output<Bit>,
     /// The first sample of its slice.
     pub first: Output<Bits<4>>,
-    #[default(constant(LANES - 1))]
+    #[default(lane_mask(LANES))]
     lane_mask: Constant<Bits<4>>,
     going: DFF<Bit>,
     repeating: DFF<Bit>,
@@ -57,11 +62,12 @@ impl<const LANES: usize> Logic for Pacer<LANES> {
 #[derive(SmartDefault, LogicBlock)]
 pub struct Slicer<const LANES: usize> {
     pub step: Input<Step>,
-    pub block: [Input<Sample>; BLOCK_SAMPLES],
+    #[default(several(step_samples(LANES)))]
+    pub block: Vec<Input<Sample>>,
     pub job: Output<Job>,
     #[default(each())]
     pub samples: [Output<Sample>; LANES],
-    #[default(constant(LANES - 1))]
+    #[default(lane_mask(LANES))]
     lane_mask: Constant<Bits<4>>,
     #[default(constant(LANES.ilog2()))]
     lane_bits: Constant<Bits<3>>,
@@ -137,7 +143,7 @@ pub struct Joiner<const LANES: usize> {
     pub passed: [Output<Bit>; BLOCK_SAMPLES],
     /// The byte plane that was read.
     pub words: [Output<Bits<32>>; 4],
-    #[default(constant(LANES - 1))]
+    #[default(lane_mask(LANES))]
     lane_mask: Constant<Bits<4>>,
     received: DFF<Bits<4>>,
     /// The slice's last sample.
@@ -165,6 +171,12 @@ impl<const LANES: usize> Logic for Joiner<LANES> {
             for lane in 1..LANES {
                 if (sample & self.lane_mask.val().index()) == lane {
                     self.slots[sample].answer.next = self.answers[lane].val();
+                }
+            }
+            // The upper half of 32 lanes has the odd columns.
+            for second in 1..blocks(LANES) {
+                if (self.offered.val().column & 1).any() {
+                    self.slots[sample].answer.next = self.answers[16 * second + sample].val();
                 }
             }
             self.passed[sample].next = self.slots[sample].passed.val();

@@ -1,8 +1,6 @@
 //! A step is one clock of the sequencer's output. This block adds the samples' values to it: from the depth
 //! plane, or from the byte planes that earlier steps brought. They appear six clocks later.
 
-use frisket_regs::BLOCK_SAMPLES;
-
 use crate::parts::Delay;
 use crate::prelude::*;
 use crate::stage::{Operation, Sample};
@@ -15,9 +13,7 @@ choice! {
         Nothing,
         /// A Begin record.
         Begin,
-        /// Nothing, but the next fence counts the samples that passed.
-        Count,
-        /// That, and a Mask record if any did.
+        /// A Mask record, if any sample passed.
         Mask,
         /// A Data record, which ends its beat.
         Data,
@@ -45,6 +41,8 @@ bundle! {
 bundle! {
     pub struct Step {
         coverage: Bits<16>,
+        /// With 32 lanes: the coverage of the pair's second block.
+        beside: Bits<16>,
         tag: Tag,
         /// The stage has a job to do. Otherwise the step at most brings a byte plane.
         valid: Bit,
@@ -107,35 +105,41 @@ impl Logic for SampleValues {
     }
 }
 
-#[derive(Default, LogicBlock)]
-pub struct SampleSource {
+/// With 32 lanes, the first 16 samples are always those of an even column.
+#[derive(SmartDefault, LogicBlock)]
+pub struct SampleSource<const LANES: usize> {
     pub clock: Input<Clock>,
     pub early_step: Input<Step>,
     pub depth_plane: Input<DepthPlane>,
     /// The step's byte plane, or the header of its Write packet.
     pub beat: Input<Beat>,
     pub step: Output<Step>,
-    pub samples: [Output<Sample>; BLOCK_SAMPLES],
+    #[default(several(step_samples(LANES)))]
+    pub samples: Vec<Output<Sample>>,
     pub write: Output<BankWrite>,
-    interpolator: Interpolator,
+    interpolator: Interpolator<LANES>,
     steps: Delay<Step, 5>,
     beats: Delay<Beat, 5>,
     current: DFF<Step>,
     current_write: DFF<BankWrite>,
-    values: [SampleValues; BLOCK_SAMPLES],
+    #[default(several(step_samples(LANES)))]
+    values: Vec<SampleValues>,
+    #[default(constant(blocks(LANES) - 1))]
+    pair_bit: Constant<Bits<5>>,
+    current_tag: Wire<Tag>,
     tag: Wire<Tag>,
     header: Wire<WriteHeader>,
-    coverage: Wire<Bits<16>>,
+    coverage: Wire<Bits<32>>,
 }
 
-impl Logic for SampleSource {
+impl<const LANES: usize> Logic for SampleSource<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, interpolator, steps, beats);
         dff_setup!(self, clock, current, current_write);
         self.tag.next = self.early_step.val().tag;
         self.interpolator.plane.next = self.depth_plane.val();
-        self.interpolator.column.next = self.tag.val().column;
+        self.interpolator.column.next = self.tag.val().column & !self.pair_bit.val();
         self.interpolator.row.next = self.tag.val().row;
         self.steps.early.next = self.early_step.val();
         self.beats.early.next = self.beat.val();
@@ -147,11 +151,16 @@ impl Logic for SampleSource {
 
         self.step.next = self.current.q.val();
         self.write.next = self.current_write.q.val();
-        self.coverage.next = self.current.q.val().coverage;
-        for sample in 0..BLOCK_SAMPLES {
+        self.current_tag.next = self.current.q.val().tag;
+        self.coverage.next = bit_cast::<32, 16>(self.current.q.val().coverage)
+            | (bit_cast::<32, 16>(self.current.q.val().beside) << 16);
+        if (self.current_tag.val().column & self.pair_bit.val()).any() {
+            self.coverage.next = self.coverage.val() << 16;
+        }
+        for sample in 0..step_samples(LANES) {
             self.values[sample].clock.next = self.clock.val();
             self.values[sample].plane.next = self.steps.late.val().plane;
-            self.values[sample].value.next = self.beats.late.val().get_bits::<8>(8 * sample);
+            self.values[sample].value.next = self.beats.late.val().get_bits::<8>(8 * (sample & 15));
             self.values[sample].step.next = self.current.q.val();
             self.values[sample].covered.next = self.coverage.val().get_bit(sample);
             self.values[sample].interpolated.next = self.interpolator.depths[sample].val();

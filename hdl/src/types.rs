@@ -60,6 +60,16 @@ macro_rules! signal_types {
 
 frisket_regs::definitions!(signal_types);
 
+/// The blocks that a core works on at once. With 32 lanes, that is a pair: an even column's, and the one to its right.
+pub(crate) const fn blocks(lanes: usize) -> usize {
+    lanes.div_ceil(frisket_regs::BLOCK_SAMPLES)
+}
+
+/// The samples of those blocks.
+pub(crate) const fn step_samples(lanes: usize) -> usize {
+    blocks(lanes) * frisket_regs::BLOCK_SAMPLES
+}
+
 /// One transfer on the command stream or the reply stream.
 pub type Beat = Bits<128>;
 

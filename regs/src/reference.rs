@@ -86,7 +86,7 @@ fn meaning(register: Register) -> String {
         Register::Identity => return format!("`{IDENTITY:#010x}`, \"FRSK\""),
         Register::Version => return format!("{VERSION}, the version of these registers and packets"),
         Register::TileSize => return format!("{TILE_SIZE}, the samples along a side of the tile"),
-        Register::Lanes => "Samples tested in a clock: 1, 4 or 16",
+        Register::Lanes => "Samples tested in a clock: 1, 4, 16 or 32",
         Register::Status => "[`Status`](#status)",
         Register::Errors => "[`Errors`](#errors)",
         Register::Reset => "Any write resets all but the tile's contents, and drops work under way",

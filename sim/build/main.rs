@@ -7,7 +7,7 @@ use std::process::Command;
 use std::{env, fs, io};
 
 use frisket_hdl::board::BoardLogic16;
-use frisket_hdl::{AxiShell16, Core1, Core4, Core16, Design, on_a_large_stack};
+use frisket_hdl::{AxiShell16, Core1, Core4, Core16, Core32, Design, on_a_large_stack};
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
@@ -31,6 +31,7 @@ fn build() -> io::Result<()> {
         (
             "core",
             vec![
+                Design::new(Core32::default(), "core32"),
                 Design::new(Core16::default(), "core16"),
                 Design::new(Core4::default(), "core4"),
                 Design::new(Core1::default(), "core1"),

@@ -22,11 +22,13 @@ pub enum Lanes {
     Four = 4,
     /// A whole block.
     Sixteen = 16,
+    /// Two blocks side by side, if they bring no data and get no reply. Otherwise one.
+    ThirtyTwo = 32,
 }
 
 impl Lanes {
     /// Every lane count.
-    pub const ALL: [Self; 3] = [Self::One, Self::Four, Self::Sixteen];
+    pub const ALL: [Self; 4] = [Self::One, Self::Four, Self::Sixteen, Self::ThirtyTwo];
 }
 
 /// The core, with no shell around it.
@@ -44,6 +46,7 @@ pub mod core {
             Lanes::One => core1(),
             Lanes::Four => core4(),
             Lanes::Sixteen => core16(),
+            Lanes::ThirtyTwo => core32(),
         };
         pins.inputs.reset = true;
         pins.tick();

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use frisket_hdl::stage::FragmentStage;
-use frisket_hdl::{Core1, Core4, Core16, Design, on_a_large_stack};
+use frisket_hdl::{Core1, Core4, Core16, Core32, Design, on_a_large_stack};
 
 use crate::build;
 use crate::project::Project;
@@ -20,6 +20,8 @@ pub enum Block {
     Core4,
     /// The core, with 16 lanes
     Core16,
+    /// The core, with 32 lanes
+    Core32,
 }
 
 pub fn measure(block: Block, seed: u32) -> Result<()> {
@@ -29,6 +31,7 @@ pub fn measure(block: Block, seed: u32) -> Result<()> {
         Block::Core1 => Design::new(Core1::default(), NAME),
         Block::Core4 => Design::new(Core4::default(), NAME),
         Block::Core16 => Design::new(Core16::default(), NAME),
+        Block::Core32 => Design::new(Core32::default(), NAME),
     });
     let mut project = Project::open("ulx3s-85f")?;
     project.design.verilog = between_registers(&design);

@@ -136,8 +136,8 @@ pub fn table() -> String {
         ("Each further store of a D24S8 tile", &|lanes| period(lanes, &transfer(Opcode::Read))),
     ];
     let rows = rows.map(|(what, measure)| {
-        let [one, four, sixteen] = Lanes::ALL.map(measure);
-        format!("| {what} | {sixteen} | {four} | {one} |\n")
+        let [one, four, sixteen, thirty_two] = Lanes::ALL.map(measure);
+        format!("| {what} | {thirty_two} | {sixteen} | {four} | {one} |\n")
     });
-    format!("| Clocks | 16 lanes | 4 lanes | 1 lane |\n|---|--:|--:|--:|\n{}", rows.concat())
+    format!("| Clocks | 32 lanes | 16 lanes | 4 lanes | 1 lane |\n|---|--:|--:|--:|--:|\n{}", rows.concat())
 }

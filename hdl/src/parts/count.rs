@@ -2,17 +2,17 @@
 
 use crate::prelude::*;
 
-/// A population count of up to 31 flags.
+/// A population count of up to 63 flags.
 #[derive(SmartDefault, LogicBlock)]
 pub struct Count<const FLAGS: usize> {
     pub clock: Input<Clock>,
     #[default(each())]
     pub flags: [Input<Bit>; FLAGS],
-    pub count: Output<Bits<5>>,
+    pub count: Output<Bits<6>>,
     /// The count of the flags before each. Synthesis makes a tree of this chain.
-    #[default(vec![Wire::default(); FLAGS + 1])]
-    earlier: Vec<Wire<Bits<5>>>,
-    total: DFF<Bits<5>>,
+    #[default(several(FLAGS + 1))]
+    earlier: Vec<Wire<Bits<6>>>,
+    total: DFF<Bits<6>>,
 }
 
 impl<const FLAGS: usize> Logic for Count<FLAGS> {

@@ -30,6 +30,11 @@ pub(crate) fn each<T: Default, const N: usize>() -> [T; N] {
     std::array::from_fn(|_| T::default())
 }
 
+/// The same, of a length that is worked out from a const parameter.
+pub(crate) fn several<T: Default>(count: usize) -> Vec<T> {
+    std::iter::repeat_with(T::default).take(count).collect()
+}
+
 pub(crate) fn constant<const N: usize>(value: impl TryInto<u64>) -> Constant<Bits<N>> {
     Constant::new(value.try_into().ok().expect("constants are not negative").into())
 }

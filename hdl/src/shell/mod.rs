@@ -36,6 +36,8 @@ pub type AxiShell1 = AxiShell<1, { address_bits(1) }>;
 pub type AxiShell4 = AxiShell<4, { address_bits(4) }>;
 /// The 16-lane core in its shell.
 pub type AxiShell16 = AxiShell<16, { address_bits(16) }>;
+/// The 32-lane core in its shell.
+pub type AxiShell32 = AxiShell<32, { address_bits(32) }>;
 
 /// The core in its AXI shell, with the parameters of [`Core`].
 #[derive(SmartDefault, LogicBlock)]

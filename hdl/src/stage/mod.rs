@@ -99,15 +99,15 @@ bundle! {
     /// How many samples the stage has just decided. Each failure counts for the first test that it failed.
     pub struct Tally {
         /// All of them.
-        tested: Bits<5>,
+        tested: Bits<6>,
         /// Those that passed.
-        passed: Bits<5>,
+        passed: Bits<6>,
         /// Those that failed the depth bounds test.
-        failed_bounds: Bits<5>,
+        failed_bounds: Bits<6>,
         /// Those that failed the stencil test.
-        failed_stencil: Bits<5>,
+        failed_stencil: Bits<6>,
         /// Those that failed the depth test.
-        failed_depth: Bits<5>,
+        failed_depth: Bits<6>,
     }
 }
 

@@ -1,7 +1,7 @@
-//! Evaluates a depth plane at the 16 samples of a block. The depths appear six clocks later.
+//! Evaluates a depth plane at the 16 samples of a block, or the 32 of a pair. The depths appear six clocks later.
 //! It keeps no state between blocks, so each can have another plane.
 
-use frisket_regs::{BLOCK_SAMPLES, DEPTH_FRACTION_BITS};
+use frisket_regs::DEPTH_FRACTION_BITS;
 
 use crate::parts::Delay;
 use crate::prelude::*;
@@ -98,59 +98,73 @@ impl Logic for Spread {
     }
 }
 
-/// The depths of one block a clock.
-#[derive(Default, LogicBlock)]
-pub struct Interpolator {
+/// The depths of one step a clock.
+#[derive(SmartDefault, LogicBlock)]
+pub struct Interpolator<const LANES: usize> {
     pub clock: Input<Clock>,
     pub plane: Input<DepthPlane>,
-    /// Counted in blocks.
+    /// Of the first block, counted in blocks.
     pub column: Input<Bits<5>>,
     pub row: Input<Bits<5>>,
     /// Bits 0 to 23 of each depth.
-    pub depths: [Output<Bits<24>>; BLOCK_SAMPLES],
+    #[default(several(step_samples(LANES)))]
+    pub depths: Vec<Output<Bits<24>>>,
     /// Bits 24 to 31 of them all.
     pub high_byte: Output<Bits<8>>,
     across: Ramp,
     down: Ramp,
     offset: DFF<Fixed>,
-    origin: Delay<Fixed, 3>,
-    corner: DFF<Fixed>,
+    #[default(several(blocks(LANES)))]
+    origins: Vec<Delay<Fixed, 3>>,
+    #[default(several(blocks(LANES)))]
+    corners: Vec<DFF<Fixed>>,
     slope_y: Slope<3>,
-    first_column: Spread,
+    #[default(several(blocks(LANES)))]
+    first_columns: Vec<Spread>,
     slope_x: Slope<4>,
-    rows: [Spread; 4],
+    #[default(several(blocks(LANES) * 4))]
+    rows: Vec<Spread>,
     high_bytes: Delay<Bits<8>, 6>,
-    values: [Wire<Fixed>; BLOCK_SAMPLES],
+    #[default(several(step_samples(LANES)))]
+    values: Vec<Wire<Fixed>>,
 }
 
-impl Logic for Interpolator {
+impl<const LANES: usize> Logic for Interpolator<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, across, down, origin, slope_y, first_column, slope_x, high_bytes);
-        dff_setup!(self, clock, offset, corner);
+        clock!(self, clock, across, down, slope_y, slope_x, high_bytes);
+        dff_setup!(self, clock, offset);
 
-        // Clocks 1 to 4: the block's first sample.
+        // Clocks 1 to 3: the way from the tile's corner. A second block is the first one of a shifted plane.
         self.across.slope.next = self.plane.val().slope_x;
         self.across.blocks.next = self.column.val();
         self.down.slope.next = self.plane.val().slope_y;
         self.down.blocks.next = self.row.val();
-        self.origin.early.next = self.plane.val().origin;
         self.offset.d.next = self.across.rise.val() + self.down.rise.val();
-        self.corner.d.next = self.offset.q.val() + self.origin.late.val();
+        self.origins[0].early.next = self.plane.val().origin;
+        for second in 1..blocks(LANES) {
+            self.origins[second].early.next = self.plane.val().origin + (self.plane.val().slope_x << 2);
+        }
 
-        // Clock 5: its first column.
+        // Clocks 4 and 5: each block's first sample, and its first column.
         self.slope_y.early.next = self.plane.val().slope_y;
-        self.first_column.first.next = self.corner.q.val();
-        self.first_column.once.next = self.slope_y.once.val();
-        self.first_column.thrice.next = self.slope_y.thrice.val();
+        for block in 0..blocks(LANES) {
+            self.origins[block].clock.next = self.clock.val();
+            self.corners[block].clock.next = self.clock.val();
+            self.corners[block].d.next = self.offset.q.val() + self.origins[block].late.val();
+            self.first_columns[block].clock.next = self.clock.val();
+            self.first_columns[block].first.next = self.corners[block].q.val();
+            self.first_columns[block].once.next = self.slope_y.once.val();
+            self.first_columns[block].thrice.next = self.slope_y.thrice.val();
+            self.rows[4 * block].first.next = self.first_columns[block].value0.val();
+            self.rows[4 * block + 1].first.next = self.first_columns[block].value1.val();
+            self.rows[4 * block + 2].first.next = self.first_columns[block].value2.val();
+            self.rows[4 * block + 3].first.next = self.first_columns[block].value3.val();
+        }
 
         // Clock 6: its rows.
         self.slope_x.early.next = self.plane.val().slope_x;
-        self.rows[0].first.next = self.first_column.value0.val();
-        self.rows[1].first.next = self.first_column.value1.val();
-        self.rows[2].first.next = self.first_column.value2.val();
-        self.rows[3].first.next = self.first_column.value3.val();
-        for y in 0..4 {
+        for y in 0..self.rows.len() {
             self.rows[y].clock.next = self.clock.val();
             self.rows[y].once.next = self.slope_x.once.val();
             self.rows[y].thrice.next = self.slope_x.thrice.val();
@@ -162,7 +176,7 @@ impl Logic for Interpolator {
 
         self.high_bytes.early.next = self.plane.val().high_byte;
         self.high_byte.next = self.high_bytes.late.val();
-        for sample in 0..BLOCK_SAMPLES {
+        for sample in 0..step_samples(LANES) {
             self.depths[sample].next = self.values[sample].val().get_bits::<24>(16);
         }
     }

@@ -33,23 +33,25 @@ bundle! {
         last: Bit,
         /// This is no block, and only carries `last`.
         empty: Bit,
+        /// With 32 lanes: the coverage of the block to the right, if the two go as a pair.
+        beside: Bits<16>,
     }
 }
 
 /// The scanner and the cursor, with their queues.
 #[derive(Default, LogicBlock)]
-pub struct Walker {
+pub struct Walker<const LANES: usize> {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
     pub setup: Setup,
     pub visits: Source<Visit>,
     scanner: Scanner,
     bands: Fifo<Band>,
-    cursor: Cursor,
+    cursor: Cursor<LANES>,
     blocks: Fifo<Visit>,
 }
 
-impl Logic for Walker {
+impl<const LANES: usize> Logic for Walker<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, scanner, bands, cursor, blocks);

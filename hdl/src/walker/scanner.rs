@@ -28,6 +28,8 @@ bundle! {
         row: Bits<5>,
         last: Bit,
         empty: Bit,
+        /// Nothing comes or goes for each block of the area, so two of them can share a clock.
+        may_pair: Bit,
     }
 }
 
@@ -37,6 +39,7 @@ bundle! {
         y: Bits<8>,
         valid: Bit,
         last: Bit,
+        may_pair: Bit,
     }
 }
 
@@ -66,6 +69,7 @@ pub struct Scanner {
     y: DFF<Bits<8>>,
     final_y: DFF<Bits<8>>,
     scissor: DFF<Span>,
+    may_pair: DFF<Bit>,
     stepped: DFF<Row>,
     clipped: DFF<Row>,
     clipped_span: DFF<Span>,
@@ -89,7 +93,7 @@ pub struct Scanner {
 impl Logic for Scanner {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, running, y, final_y, scissor, stepped, clipped, clipped_span);
+        dff_setup!(self, clock, running, y, final_y, scissor, may_pair, stepped, clipped, clipped_span);
         dff_setup!(self, clock, measured, measured_span, measured_end, measured_covers, band, complete);
         // A new scissor must not overtake the last row of the old one.
         self.setup.idle.next = !self.running.q.val() && self.bands.ready.val();
@@ -118,6 +122,7 @@ impl Logic for Scanner {
         if self.bands.ready.val() {
             // Step the edges.
             self.stepped.d.next.y = self.y.q.val();
+            self.stepped.d.next.may_pair = self.may_pair.q.val();
             self.stepped.d.next.valid = self.running.q.val();
             self.stepped.d.next.last = self.y.q.val() >= self.final_y.q.val();
             if self.running.q.val() {
@@ -165,6 +170,7 @@ impl Logic for Scanner {
             }
             self.band.d.next.empty = self.band_is_empty.val() && !self.measured_covers.q.val();
             self.band.d.next.row = bit_cast::<5, 8>(self.measured.q.val().y >> 2);
+            self.band.d.next.may_pair = self.measured.q.val().may_pair;
             self.band.d.next.last = self.measured.q.val().valid && self.measured.q.val().last;
             self.complete.d.next =
                 !self.measured.q.val().valid || self.measured.q.val().last || self.row_in_band.val() == 3;
@@ -176,6 +182,7 @@ impl Logic for Scanner {
             self.final_y.d.next = self.header.val().bottom - 1;
             self.scissor.d.next.left = self.header.val().left;
             self.scissor.d.next.right = self.header.val().right;
+            self.may_pair.d.next = self.header.val().planes == 0 && !self.header.val().reply;
         }
         if self.setup.start.val() {
             self.running.d.next = true;

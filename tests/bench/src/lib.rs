@@ -7,4 +7,4 @@ pub use drivers::{Drivers, Timing};
 pub use loads::{Kind, Load, Prepared};
 
 /// The simulated units, by their lanes.
-pub const UNITS: [(u32, &str); 3] = [(1, "sim:1"), (4, "sim:4"), (16, "sim")];
+pub const UNITS: [(u32, &str); 4] = [(1, "sim:1"), (4, "sim:4"), (16, "sim"), (32, "sim:32")];

@@ -94,7 +94,7 @@ pub struct Walk {
     pub load_edge: Input<Bits<2>>,
     pub start: Input<Bit>,
     pub visits: Source<Visit>,
-    walker: Walker,
+    walker: Walker<16>,
 }
 
 impl Logic for Walk {
@@ -122,7 +122,7 @@ pub struct Interpolate {
     pub row: Input<Bits<5>>,
     pub shown: Input<Bits<4>>,
     pub depth: Output<Bits<32>>,
-    interpolator: Interpolator,
+    interpolator: Interpolator<16>,
     plane: Wire<Bits<128>>,
     low_bits: Wire<Bits<24>>,
 }

@@ -162,6 +162,11 @@ fn random_streams_agree_on_16_lanes() {
     random_streams_agree(Lanes::Sixteen);
 }
 
+#[test]
+fn random_streams_agree_on_32_lanes() {
+    random_streams_agree(Lanes::ThirtyTwo);
+}
+
 /// The clocks that `beats` take, by the core's own counter.
 fn busy_clocks(lanes: Lanes, beats: &[Beat]) -> u64 {
     let mut bench = Bench::new(lanes, 0);
