@@ -11,11 +11,12 @@ SECONDS_EACH ?= 600
 CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients,frisket-fuzz/main
 YOWASP := target/yowasp
 FUSESOC := target/fusesoc
-FLOW := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH" cargo run --release -p frisket-flow --
+WITH_YOWASP := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH"
+FLOW := $(WITH_YOWASP) target/release/frisket-flow
 
 .PHONY: demo build setup setup-board test setup-test lint test-vfio test-clients conformance
 .PHONY: fuzz package test-install test-export
-.PHONY: bench bench-criterion docs bitstream area test-netlist
+.PHONY: prove flow bench bench-criterion docs bitstream area test-netlist
 
 demo: build
 	target/release/frisket demo
@@ -81,20 +82,27 @@ docs:
 	cargo run -q -p frisket-regs --example reference > docs/registers.md
 	FRISKET_WRITE_DOCS=1 cargo test --release --workspace --test export timing::
 
-$(YOWASP)/installed: bitstreams/requirements.txt
+$(YOWASP)/installed: bitstreams/requirements.txt tests/proofs/requirements.txt
 $(FUSESOC)/installed: export/requirements.txt
 $(YOWASP)/installed $(FUSESOC)/installed:
 	@tools/install-packages python3-venv
 	python3 -m venv $(@D)
-	$(@D)/bin/pip install --quiet -r $<
+	$(@D)/bin/pip install --quiet $(addprefix -r ,$^)
 	touch $@
 
-bitstream: setup $(YOWASP)/installed
+prove: setup $(YOWASP)/installed
+	cargo build --release --workspace --bin frisket-proofs
+	$(WITH_YOWASP) target/release/frisket-proofs $(PROOFS)
+
+flow: setup $(YOWASP)/installed
+	cargo build --release --workspace --bin frisket-flow
+
+bitstream: flow
 	for board in $(BOARDS); do $(FLOW) build $$board || exit; done
 
-area: setup $(YOWASP)/installed
+area: flow
 	for block in $(BLOCKS); do $(FLOW) measure $$block || exit; done
 
 test-netlist: BOARDS = ulx3s-85f
-test-netlist: setup $(YOWASP)/installed
+test-netlist: flow
 	for board in $(BOARDS); do $(FLOW) test-netlist $$board || exit; done
