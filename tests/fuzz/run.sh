@@ -17,7 +17,7 @@ for parser in "$@"; do
         mkdir -p "$corpus"
         if [ "$parser" = spirv ]; then
             FRISKET_TEST_KEEP_SPIRV=$corpus cargo test --quiet --release --workspace --test shaders \
-                -- control:: graphics:: math:: memory::
+                -- control:: doubles:: graphics:: math:: memory::
         fi
     fi
     FRISKET_FUZZ=$parser FRISKET_FUZZ_SEED_INTO=$corpus target/release/frisket-fuzz "$corpus" \

@@ -16,6 +16,9 @@ use crate::{
     Monitor, Query, draw,
 };
 
+/// A longer render pass instance is drawn in parts, since each draw holds a kilobyte or two until it is drawn.
+const MOST_STEPS: usize = 1 << 15;
+
 /// Timestamps count nanoseconds from here.
 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 
@@ -23,6 +26,7 @@ static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 #[derive(Default)]
 struct Bound {
     vertex_shader: Option<Arc<Shader>>,
+    geometry_shader: Option<Arc<Shader>>,
     fragment_shader: Option<Arc<Shader>>,
     state: Arc<GraphicsState>,
     graphics: Arc<Bindings>,
@@ -68,6 +72,7 @@ impl<'a> Executor<'a> {
         match command {
             Command::SetState(change) => Arc::make_mut(&mut bound.state).apply(change),
             Command::BindShader(Stage::Vertex, shader) => bound.vertex_shader.clone_from(shader),
+            Command::BindShader(Stage::Geometry, shader) => bound.geometry_shader.clone_from(shader),
             Command::BindShader(Stage::Fragment, shader) => bound.fragment_shader.clone_from(shader),
             Command::BindShader(Stage::Compute, shader) => bound.compute_shader.clone_from(shader),
             Command::BindDescriptorSet { bind_point, index, set } => {
@@ -205,7 +210,11 @@ impl<'a> Executor<'a> {
         let vertex =
             bound.vertex_shader.clone().ok_or(Error::Misuse("a draw has no pipeline or vertex shader"))?;
         let draw = Draw {
-            shaders: GraphicsShaders { vertex, fragment: bound.fragment_shader.clone() },
+            shaders: GraphicsShaders {
+                vertex,
+                geometry: bound.geometry_shader.clone(),
+                fragment: bound.fragment_shader.clone(),
+            },
             index,
             state: bound.state.clone(),
             bindings: bound.graphics.clone(),
@@ -218,8 +227,9 @@ impl<'a> Executor<'a> {
             feedback_query: bound.feedback_query.clone(),
         };
         self.journal.iter_mut().for_each(|journal| journal.note_draw(&draw));
-        self.rendering()?.steps.push(Step::Draw(draw));
-        Ok(())
+        let steps = &mut self.rendering()?.steps;
+        steps.push(Step::Draw(draw));
+        if steps.len() >= MOST_STEPS { self.flush() } else { Ok(()) }
     }
 
     fn draw_indexed(&mut self, index: u32, arguments: vk::DrawIndexedIndirectCommand) -> Result<(), Error> {

@@ -54,7 +54,7 @@ use rendering::{Clear, ClearValue, Draw, Rendering, Step};
 pub use sampling::{MAX_LOD_BIAS, Sampler};
 pub use shader_cache::ShaderCache;
 pub use state::{
-    DepthBias, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, MAX_WIDTH, StateChange, StencilOps,
+    DepthBias, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, MAX_VIEWPORTS, MAX_WIDTH, StateChange, StencilOps,
     VertexAttribute,
 };
 use state::{DepthStencilState, GraphicsState, StencilFace};

@@ -197,8 +197,17 @@ pub type VertexBuffers = [Option<Memory>; MAX_VERTEX_BINDINGS];
 pub struct GraphicsShaders {
     /// The vertex shader.
     pub vertex: Arc<Shader>,
+    /// Without one, primitives are rasterized as they are assembled.
+    pub geometry: Option<Arc<Shader>>,
     /// Without one, fragments are tested but write no colour.
     pub fragment: Option<Arc<Shader>>,
+}
+
+impl GraphicsShaders {
+    /// The last one before rasterization.
+    pub fn last(&self) -> &Arc<Shader> {
+        self.geometry.as_ref().unwrap_or(&self.vertex)
+    }
 }
 
 /// One draw, with all that it needs. Draws share a part until a command changes it.

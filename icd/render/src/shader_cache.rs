@@ -12,7 +12,7 @@ use crate::Error;
 const CACHED_SHADERS: usize = 256;
 
 /// An owned [`Source`].
-type ShaderKey = (Stage, Vec<u32>, String, Vec<(u32, u32)>);
+type ShaderKey = (Stage, Vec<u32>, String, Vec<(u32, u64)>);
 
 fn key(&Source { stage, words, entry_point, specialization }: &Source) -> ShaderKey {
     (stage, words.to_vec(), entry_point.to_owned(), specialization.to_vec())

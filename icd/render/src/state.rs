@@ -10,6 +10,8 @@ use crate::Format;
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
 /// The number of vertex buffers that can be bound.
 pub const MAX_VERTEX_BINDINGS: usize = 16;
+/// The number of viewports, each with its scissor.
+pub const MAX_VIEWPORTS: usize = 16;
 /// The size of the largest point, and the width of the widest line.
 pub const MAX_WIDTH: f32 = 256.0;
 
@@ -102,8 +104,9 @@ pub struct GraphicsState {
     pub topology: vk::PrimitiveTopology,
     pub primitive_restart: bool,
     pub last_vertex_provokes: bool,
-    pub viewport: vk::Viewport,
-    pub scissor: vk::Rect2D,
+    /// Shared, so that a draw which changes other state copies little.
+    pub viewports: Arc<[vk::Viewport; MAX_VIEWPORTS]>,
+    pub scissors: Arc<[vk::Rect2D; MAX_VIEWPORTS]>,
     pub rasterizer_discard: bool,
     pub cull_mode: vk::CullModeFlags,
     pub front_face: vk::FrontFace,
@@ -140,8 +143,8 @@ pub enum StateChange {
     Topology(vk::PrimitiveTopology),
     PrimitiveRestart(bool),
     LastVertexProvokes(bool),
-    Viewport(vk::Viewport),
-    Scissor(vk::Rect2D),
+    Viewport(usize, vk::Viewport),
+    Scissor(usize, vk::Rect2D),
     RasterizerDiscard(bool),
     CullMode(vk::CullModeFlags),
     FrontFace(vk::FrontFace),
@@ -181,6 +184,11 @@ impl GraphicsState {
         self.depth_clip.unwrap_or(!self.depth_clamp)
     }
 
+    /// Which of three corners gives a primitive its flat values. A line or a point repeats its last corner.
+    pub fn provoking_corner(&self) -> usize {
+        if self.last_vertex_provokes { 2 } else { 0 }
+    }
+
     /// Changes one part of the state, and leaves the rest.
     pub fn apply(&mut self, change: &StateChange) {
         use StateChange as Set;
@@ -191,8 +199,8 @@ impl GraphicsState {
             Set::Topology(topology) => self.topology = topology,
             Set::PrimitiveRestart(enable) => self.primitive_restart = enable,
             Set::LastVertexProvokes(enable) => self.last_vertex_provokes = enable,
-            Set::Viewport(viewport) => self.viewport = viewport,
-            Set::Scissor(scissor) => self.scissor = scissor,
+            Set::Viewport(index, viewport) => Arc::make_mut(&mut self.viewports)[index] = viewport,
+            Set::Scissor(index, scissor) => Arc::make_mut(&mut self.scissors)[index] = scissor,
             Set::RasterizerDiscard(enable) => self.rasterizer_discard = enable,
             Set::CullMode(mode) => self.cull_mode = mode,
             Set::FrontFace(winding) => self.front_face = winding,

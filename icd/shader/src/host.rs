@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use bytemuck::cast;
 
-use crate::ir::{Op, Value};
+use crate::ir::{DoubleOp, Op, Value};
 use crate::{BufferRange, Descriptor, Lanes, Lod, PerLane, Resources, Sample, TexelAddress, Texels};
 
 /// Where each argument of a [`HostCall`] goes.
@@ -48,6 +48,8 @@ pub(crate) enum HostCall {
     /// The resource is the number in a device address.
     AddressAtomic(Atomic),
     BufferSize,
+    /// Takes the low and the high word of two values, not [`Arguments`], and gives those of one.
+    Double(DoubleOp),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -151,6 +153,13 @@ impl Host<'_> {
             HostCall::BufferSize => {
                 let size = |lane| slot(lane).map_or(0, |range| range.len.try_into().unwrap_or(u32::MAX));
                 [std::array::from_fn(size); 4]
+            }
+            HostCall::Double(op) => {
+                let argument =
+                    |low: usize, lane: usize| cast([exchange[low].0[lane], exchange[low + 1].0[lane]]);
+                let results: PerLane<[u32; 2]> =
+                    std::array::from_fn(|lane| cast(op.evaluate(argument(0, lane), argument(2, lane))));
+                [0, 1, 0, 1].map(|word| results.map(|result| result[word]))
             }
         })
     }

@@ -12,6 +12,11 @@ pub struct Reflection {
     pub inputs: Vec<Input>,
     /// The components of [`Registers::outputs`](crate::Registers::outputs) that it writes.
     pub outputs: Vec<usize>,
+    /// The vertex shader's outputs that a geometry shader reads, in the order of
+    /// [`Registers::vertices`](crate::Registers::vertices).
+    pub vertex_inputs: Vec<Register>,
+    /// What a geometry shader makes of a primitive.
+    pub emission: Emission,
     /// The outputs that transform feedback writes.
     pub captures: Vec<Capture>,
     /// The bytes of a vertex in each transform feedback buffer.
@@ -28,6 +33,8 @@ pub struct Reflection {
     pub needs_helpers: bool,
     /// It can take coverage away: by discarding, or by writing `SampleMask`.
     pub discards: bool,
+    /// It writes `ViewportIndex`.
+    pub writes_viewport: bool,
     /// It writes `FragDepth`.
     pub writes_depth: bool,
     /// It writes `FragStencilRefEXT`.
@@ -38,6 +45,17 @@ pub struct Reflection {
     pub has_side_effects: bool,
     /// The size of a compute shader's workgroup.
     pub workgroup_size: [u32; 3],
+}
+
+/// What a geometry shader makes of a primitive.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Emission {
+    /// How many times it runs.
+    pub invocations: u32,
+    /// The most vertices that one run emits.
+    pub vertices: usize,
+    /// 1 if they are points, 2 if they make strips of lines, and 3 for strips of triangles.
+    pub corners: usize,
 }
 
 /// One 32-bit output, and its place in a vertex of a transform feedback buffer.

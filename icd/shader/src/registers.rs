@@ -12,6 +12,11 @@ pub const CLIP_DISTANCES: usize = 4 * MAX_LOCATIONS;
 /// The component of the first cull distance.
 pub const CULL_DISTANCES: usize = CLIP_DISTANCES + MAX_DISTANCES;
 const COMPONENTS: usize = CULL_DISTANCES + MAX_DISTANCES;
+/// Those components, `Position` and `PointSize`.
+pub(crate) const VERTEX_COMPONENTS: usize = COMPONENTS + 4 + 1;
+
+/// The vertices of a triangle with adjacency.
+pub const MAX_PRIMITIVE_VERTICES: usize = 6;
 
 /// One 32-bit value for each of four invocations. A boolean is all ones or all zeros.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -73,6 +78,12 @@ pub struct Registers {
     pub view_index: Lanes,
     /// `Layer`. Input attachments are read in this layer plus `view_index`.
     pub layer: Lanes,
+    /// `ViewportIndex`.
+    pub viewport_index: Lanes,
+    /// `PrimitiveId`.
+    pub primitive_id: Lanes,
+    /// `InvocationId`.
+    pub invocation_id: Lanes,
     /// `Position`.
     pub position: [Lanes; 4],
     /// `PointSize`.
@@ -112,6 +123,12 @@ pub struct Registers {
     pub(crate) live: Lanes,
     /// The lanes that start, helpers included.
     pub(crate) running: Lanes,
+    /// Where a geometry shader has stopped: the lanes that emit a vertex, and those that end a strip.
+    pub(crate) emitting: Lanes,
+    pub(crate) ending: Lanes,
+    /// For each vertex of a geometry shader's primitive, its
+    /// [`Reflection::vertex_inputs`](crate::Reflection::vertex_inputs).
+    pub vertices: [[Lanes; VERTEX_COMPONENTS]; MAX_PRIMITIVE_VERTICES],
 }
 
 /// Names one value in the [`Registers`], by its offset in bytes.

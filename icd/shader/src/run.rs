@@ -1,4 +1,4 @@
-//! Runs compiled shaders: four vertices or fragments at a time, or whole workgroups.
+//! Runs compiled shaders: four vertices, primitives or fragments at a time, or whole workgroups.
 
 use std::sync::atomic::AtomicU32;
 
@@ -41,6 +41,15 @@ pub struct BoundShader<'a> {
     host: Host<'a>,
 }
 
+/// What one invocation of a geometry shader does to its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emit {
+    /// It adds the vertex that is in the registers.
+    Vertex,
+    /// It ends the strip.
+    End,
+}
+
 impl BoundShader<'_> {
     /// Runs a vertex or fragment shader for the lanes whose bits are set in `lanes`, and gives those that were
     /// not discarded. If the shader needs helpers the other lanes run too, so they need their inputs.
@@ -48,6 +57,25 @@ impl BoundShader<'_> {
     pub fn run(&self, invocations: &mut Invocations, lanes: u8) -> u8 {
         self.start(invocations, lanes);
         invocations.registers.live.mask()
+    }
+
+    /// Runs a geometry shader for `lanes`, and tells `take` what each lane emits.
+    pub fn run_geometry(
+        &self,
+        invocations: &mut Invocations,
+        lanes: u8,
+        mut take: impl FnMut(usize, Emit, &Registers),
+    ) {
+        let mut stop = self.start(invocations, lanes);
+        while stop != 0 {
+            let registers = &invocations.registers;
+            for (emit, lanes) in [(Emit::Vertex, registers.emitting), (Emit::End, registers.ending)] {
+                (0..LANES as usize)
+                    .filter(|&lane| lanes.0[lane] != 0)
+                    .for_each(|lane| take(lane, emit, registers));
+            }
+            stop = self.resume(invocations, stop);
+        }
     }
 
     /// Gives the barrier that the invocations stopped at, or 0 at the end.

@@ -11,6 +11,8 @@ use crate::{Descriptor, Error, Reflection};
 pub enum Stage {
     /// Once for each vertex.
     Vertex,
+    /// Once or more for each primitive.
+    Geometry,
     /// Once for each fragment.
     Fragment,
     /// In workgroups, outside any render pass.
@@ -27,7 +29,7 @@ pub struct Source<'a> {
     /// The name of the entry point.
     pub entry_point: &'a str,
     /// Specialization constants: each one's id, then its bits.
-    pub specialization: &'a [(u32, u32)],
+    pub specialization: &'a [(u32, u64)],
 }
 
 impl Source<'_> {

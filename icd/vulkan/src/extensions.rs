@@ -70,6 +70,7 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions![
     ext::host_query_reset + DeviceFn,
     ext::scalar_block_layout,
     ext::separate_stencil_usage,
+    ext::shader_viewport_index_layer,
     // Part of Vulkan 1.3.
     khr::copy_commands2 + DeviceFn,
     khr::dynamic_rendering + DeviceFn,

@@ -15,7 +15,7 @@ fn words(input: &[u8]) -> Vec<u32> {
 
 fn accepts(input: &[u8]) -> bool {
     let words = &words(input);
-    for stage in [Stage::Compute, Stage::Fragment, Stage::Vertex] {
+    for stage in [Stage::Compute, Stage::Fragment, Stage::Geometry, Stage::Vertex] {
         let source = Source { stage, words, entry_point: "main", specialization: &[(0, 3)] };
         match source.reflect() {
             Err(Error::NoEntryPoint(_)) => continue,

@@ -118,7 +118,7 @@ fn fragment_shader_with(instruction: &str) -> Vec<u8> {
 
 #[test]
 fn an_instruction_that_is_not_supported() {
-    assert_refused(&fragment_shader_with("OpEmitVertex"), "OpEmitVertex");
+    assert_refused(&fragment_shader_with("OpBeginInvocationInterlockEXT"), "OpBeginInvocationInterlockEXT");
 }
 
 #[test]

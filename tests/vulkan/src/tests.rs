@@ -10,6 +10,7 @@ mod clients;
 mod command;
 mod demo;
 mod endurance;
+mod extremes;
 mod misuse;
 mod random;
 mod registers;

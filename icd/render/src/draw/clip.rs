@@ -5,10 +5,11 @@
 
 use std::borrow::Cow;
 
+use ash::vk;
 use frisket_driver::GUARD_BAND;
 use glam::{DVec2, DVec4};
 
-use crate::{GraphicsState, MAX_WIDTH};
+use crate::MAX_WIDTH;
 
 /// Leaves room for the width of a line.
 const BAND: f64 = (GUARD_BAND - MAX_WIDTH) as f64;
@@ -16,7 +17,7 @@ const BAND: f64 = (GUARD_BAND - MAX_WIDTH) as f64;
 /// A vertex is inside if its distance is not negative.
 #[derive(Clone, Copy)]
 enum Plane {
-    /// The distance is the dot product with the position.
+    /// The distance is the dot product with the position. Of x, y and z, one is 1 or -1 and the others are 0.
     Fixed(DVec4),
     /// The distances of the primitive's three vertices.
     Given([f64; 3]),
@@ -31,9 +32,14 @@ pub(super) struct ClipVertex {
 }
 
 impl ClipVertex {
-    pub fn new(position: [f32; 4], weights: DVec2, state: &GraphicsState) -> Self {
-        let ([x, y, z, w], viewport) = (position.map(f64::from), &state.viewport);
-        let z = if state.depth_from_minus_one { (z + w) / 2.0 } else { z };
+    pub fn new(
+        position: [f32; 4],
+        weights: DVec2,
+        viewport: &vk::Viewport,
+        depth_from_minus_one: bool,
+    ) -> Self {
+        let [x, y, z, w] = position.map(f64::from);
+        let z = if depth_from_minus_one { (z + w) / 2.0 } else { z };
         let place =
             |clip: f64, start: f32, size: f32| (clip + w) * f64::from(size) / 2.0 + w * f64::from(start);
         let (x, y) = (place(x, viewport.x, viewport.width), place(y, viewport.y, viewport.height));
@@ -51,10 +57,13 @@ impl ClipVertex {
     fn towards(&self, outside: &Self, plane: Plane) -> Self {
         let (near, far) = (self.distance(plane), outside.distance(plane));
         let share = near / (near - far);
-        Self {
-            position: self.position + (outside.position - self.position) * share,
-            weights: self.weights + (outside.weights - self.weights) * share,
+        let mut position = self.position + (outside.position - self.position) * share;
+        if let Plane::Fixed(normal) = plane {
+            // On a huge edge, rounding would leave the point far from the plane.
+            let axis = normal.truncate().abs().max_position();
+            position[axis] = -normal[axis] * normal.w * position.w;
         }
+        Self { position, weights: self.weights + (outside.weights - self.weights) * share }
     }
 
     fn distance(&self, plane: Plane) -> f64 {
@@ -78,20 +87,20 @@ pub(super) struct Volume(Vec<Plane>);
 impl Volume {
     /// Filled polygons are clipped only to the guard band, and the viewport acts as a scissor on them. Lines
     /// and points are clipped to the viewport, and then their width may reach beyond it.
-    pub fn new(state: &GraphicsState, is_filled: bool) -> Self {
+    pub fn new(viewport: &vk::Viewport, clips_depth: bool, is_filled: bool) -> Self {
         let span = |start: f32, size: f32| match [start, start + size].map(f64::from) {
             _ if is_filled => [-BAND, BAND],
             [start, end] => [start.min(end), start.max(end)],
         };
-        let [left, right] = span(state.viewport.x, state.viewport.width);
-        let [top, bottom] = span(state.viewport.y, state.viewport.height);
+        let [left, right] = span(viewport.x, viewport.width);
+        let [top, bottom] = span(viewport.y, viewport.height);
         let sides = [
             DVec4::new(1.0, 0.0, 0.0, -left),
             DVec4::new(-1.0, 0.0, 0.0, right),
             DVec4::new(0.0, 1.0, 0.0, -top),
             DVec4::new(0.0, -1.0, 0.0, bottom),
         ];
-        let near_and_far = [DVec4::Z, DVec4::W - DVec4::Z].into_iter().filter(|_| state.clips_depth());
+        let near_and_far = [DVec4::Z, DVec4::W - DVec4::Z].into_iter().filter(|_| clips_depth);
         Self(sides.into_iter().chain(near_and_far).map(Plane::Fixed).collect())
     }
 

@@ -49,9 +49,7 @@ impl<'a> ColorWriter<'a> {
             blend: equations,
             logic_op: (state.logic_op_enable && takes_logic).then_some(state.logic_op),
             kept: bits_where(0),
-            is_unorm_bytes: format.numeric == Numeric::Unorm
-                && !state.logic_op_enable
-                && format.channels.iter().all(|channel| u32::from(channel.bits) == u8::BITS),
+            is_unorm_bytes: format.is_unorm_bytes() && !state.logic_op_enable,
         })
     }
 

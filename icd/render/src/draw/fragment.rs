@@ -103,6 +103,8 @@ impl<'a> Shading<'a> {
         registers.front_facing = Lanes::splat(if primitive.face == Face::Front { u32::MAX } else { 0 });
         let (view, layer) = if plan.is_multiview { (primitive.layer, 0) } else { (0, primitive.layer) };
         (registers.view_index, registers.layer) = (Lanes::splat(view), Lanes::splat(layer));
+        registers.viewport_index = Lanes::splat(primitive.window.index as u32);
+        registers.primitive_id = Lanes::splat(primitive.id);
         // Channels that the shader leaves out must not depend on what this thread drew before.
         for writer in &stage.writers {
             registers.outputs.as_chunks_mut().0[writer.sources()].fill(QuadColor::default());
@@ -184,7 +186,7 @@ impl Fragments<'_> {
                     let place = quad.place_in_block(lane);
                     block.coverage.mask |= 1 << place;
                     if reflection.writes_depth {
-                        let [least, greatest] = plan.depth_range;
+                        let [least, greatest] = this.primitive.window.depth_range;
                         let depth = registers.frag_depth.floats()[lane].max(least).min(greatest);
                         block.depths[place] = plan.tests.format.encode_depth(depth);
                     }

@@ -31,9 +31,9 @@ pub(super) fn sort_inputs(
     varyings: &mut Vec<Varying>,
 ) {
     varyings.clear();
-    let provoking = if primitive.plan.draw.state.last_vertex_provokes { 2 } else { 0 };
+    let provoking = primitive.plan.draw.state.provoking_corner();
     for (index, &Input { component, interpolation, centroid }) in inputs.iter().enumerate() {
-        let bits = primitive.vertices.map(|vertex| vertex_outputs[vertex.varyings as usize + index]);
+        let bits = primitive.varyings.map(|start| vertex_outputs[start as usize + index]);
         if interpolation == Interpolation::Flat || bits == [bits[0]; 3] {
             registers.inputs[component] = Lanes::splat(bits[provoking]);
             continue;
@@ -87,8 +87,8 @@ impl Interpolator {
             slope_y,
             lane_steps: [0, 1, 2, 3]
                 .map(|value| LANE_X * slope_x[value] as f32 + LANE_Y * slope_y[value] as f32),
-            w: [1, 2].map(|vertex| primitive.vertices[vertex].position[3]),
-            depth_range: primitive.plan.depth_range,
+            w: primitive.w,
+            depth_range: primitive.window.depth_range,
         }
     }
 

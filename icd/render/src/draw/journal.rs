@@ -10,7 +10,7 @@ use frisket_trace::{self as trace, Event, Recorder, Setting};
 
 use super::depth_stencil::unit_format;
 use super::plan::{Plan, Route};
-use super::to_rect;
+use super::{to_rect, union};
 use crate::{Arguments, Attachment, Clear, ClearValue, Command, Load, Rendering, StateChange, Step, Targets};
 
 /// Keeps a record small, however many draws a pass has.
@@ -218,9 +218,10 @@ fn describe_draw(call: String, plan: &Plan) -> trace::Step {
         Route::Test | Route::TestThenShade(_) => trace::Route::Early,
         Route::ShadeThenTest(_) => trace::Route::Late,
     };
+    let scissors = plan.windows.iter().map(|window| window.scissor).filter(|scissor| !scissor.is_empty());
     trace::Step::Draw(trace::Draw {
         call: call.into(),
-        scissor: edges(plan.scissor),
+        scissor: edges(scissors.reduce(union).unwrap_or_default()),
         cull_mode: state.cull_mode.as_raw(),
         route,
         writes_color: plan.route.fragment_stage().is_some_and(|stage| stage.writes_color()),

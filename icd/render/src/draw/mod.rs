@@ -3,6 +3,7 @@
 //! Each draw gets a [`Plan`]. Its vertices are shaded and its primitives are clipped, set up and sorted into
 //! the bins of a [`Scene`]. Then the tiles are drawn on all cores, each through a unit.
 
+mod amplify;
 mod assembly;
 mod blend;
 mod clip;
@@ -21,6 +22,7 @@ mod setup;
 mod tests;
 mod tile;
 mod vertex;
+mod window;
 
 use ash::vk;
 use frisket_driver::Rect;

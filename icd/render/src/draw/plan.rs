@@ -3,15 +3,14 @@
 use std::ops::Range;
 
 use ash::vk;
-use frisket_driver::{Rect, State};
+use frisket_driver::State;
 use frisket_shader::{CLIP_DISTANCES, CULL_DISTANCES, Register};
 
 use super::assembly::Topology;
-use super::clip::Volume;
 use super::depth_stencil::unit_state;
 use super::fragment::FragmentStage;
-use super::to_rect;
-use crate::{Draw, Error, Targets};
+use super::window::Window;
+use crate::{Draw, Error, MAX_VIEWPORTS, Targets};
 
 /// The way that a draw's fragments take.
 pub(super) enum Route<'a> {
@@ -32,34 +31,36 @@ pub(super) struct Plan<'a> {
     /// Its place among the draws of a traced pass.
     pub index: u32,
     pub topology: Topology,
+    /// Those of the primitives that are rasterized, which may be a geometry shader's.
+    pub corners: usize,
     /// What the unit's banks hold for this draw.
     pub tests: State,
     pub samples: usize,
     pub is_multiview: bool,
-    pub volume: Volume,
-    /// The vertex shader's outputs that are kept: first the fragment shader's inputs.
+    /// Only the first, unless a shader chooses.
+    pub windows: Vec<Window>,
+    /// The outputs that are kept, of the last shader before rasterization: first the fragment shader's inputs.
     pub outputs: Vec<Register>,
     /// Places in `outputs`.
     pub clip_distances: Range<usize>,
     pub cull_distances: Range<usize>,
     pub captures: Range<usize>,
-    /// The pixels inside the render area, the scissor and, for filled polygons, the viewport.
-    pub scissor: Rect,
-    /// The least and the greatest depth that a fragment can have.
-    pub depth_range: [f32; 2],
     pub route: Route<'a>,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(index: u32, draw: &'a Draw, targets: &'a Targets) -> Result<Self, Error> {
         let state = &*draw.state;
-        let (near, far) = (state.viewport.min_depth, state.viewport.max_depth);
         let (tests, topology) = (unit_state(&state.depth_stencil, targets), Topology::new(state.topology)?);
         let samples = targets.samples().unwrap_or(state.samples.max(1)) as usize;
-        let is_filled = topology.vertices_per_primitive() == 3 && state.polygon_mode == vk::PolygonMode::FILL;
-        let scissor = to_rect(targets.area).intersect(to_rect(state.scissor));
-        let scissor = if is_filled { scissor.intersect(viewport_pixels(draw)) } else { scissor };
-        let is_rasterized = !state.rasterizer_discard && !scissor.is_empty();
+        let shader = draw.shaders.last().reflection();
+        let corners =
+            if draw.shaders.geometry.is_some() { shader.emission.corners } else { topology.corners };
+        let is_filled = corners == 3 && state.polygon_mode == vk::PolygonMode::FILL;
+        let viewports = 0..if shader.writes_viewport { MAX_VIEWPORTS } else { 1 };
+        let windows =
+            Vec::from_iter(viewports.map(|index| Window::new(state, index, targets.area, is_filled)));
+        let is_rasterized = !state.rasterizer_discard && windows.iter().any(|it| !it.scissor.is_empty());
         let route =
             if is_rasterized { Route::choose(draw, targets, &tests, samples) } else { Route::Nowhere };
 
@@ -70,7 +71,6 @@ impl<'a> Plan<'a> {
             outputs.extend(registers);
             start..outputs.len()
         };
-        let shader = draw.shaders.vertex.reflection();
         let written = |range: Range<usize>| {
             shader.outputs.iter().copied().filter(move |it| range.contains(it)).map(Register::output)
         };
@@ -78,16 +78,15 @@ impl<'a> Plan<'a> {
             draw,
             index,
             topology,
+            corners,
             tests,
             samples,
             is_multiview: targets.view_mask != 0,
-            volume: Volume::new(state, is_filled),
+            windows,
             clip_distances: keep(&mut written(CLIP_DISTANCES..CULL_DISTANCES)),
             cull_distances: keep(&mut written(CULL_DISTANCES..usize::MAX)),
             captures: keep(&mut shader.captures.iter().map(|capture| capture.register)),
             outputs,
-            scissor,
-            depth_range: if state.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
             route,
         })
     }
@@ -115,15 +114,4 @@ impl<'a> Route<'a> {
             _ => Self::Nowhere,
         }
     }
-}
-
-/// The pixels whose centres are in the viewport. They stand in for clipping to the sides of the view volume.
-fn viewport_pixels(draw: &Draw) -> Rect {
-    let viewport = draw.state.viewport;
-    let span = |start: f32, size: f32| {
-        [start.min(start + size), start.max(start + size)].map(|edge| (edge - 0.5).ceil() as u32)
-    };
-    let ([left, right], [top, bottom]) =
-        (span(viewport.x, viewport.width), span(viewport.y, viewport.height));
-    Rect { left, top, right, bottom }
 }

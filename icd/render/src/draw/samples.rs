@@ -70,7 +70,7 @@ pub(super) enum Shape {
 
 impl Shape {
     /// `positions` are snapped.
-    pub fn new(plan: &Plan, positions: [Vec2; 3], depths: [f64; 3]) -> Self {
+    pub fn new(plan: &Plan, depth_range: [f32; 2], positions: [Vec2; 3], depths: [f64; 3]) -> Self {
         let for_sample = |sample: usize| {
             let shift = CENTRE - locations(plan.samples)[sample];
             let vertices = std::array::from_fn(|corner| {
@@ -78,7 +78,7 @@ impl Shape {
                 Vertex { x, y, z: depths[corner] }
             });
             let is_enabled = plan.draw.state.sample_mask >> sample & 1 == 1;
-            is_enabled.then(|| Triangle::new(vertices, plan.tests.format, plan.depth_range))?
+            is_enabled.then(|| Triangle::new(vertices, plan.tests.format, depth_range))?
         };
         match plan.samples {
             1 => Self::Single(for_sample(0)),

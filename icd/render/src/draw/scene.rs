@@ -27,7 +27,7 @@ pub(super) struct Scene<'a> {
     /// The most samples that any draw has in a pixel.
     pub samples: usize,
     pub primitives: Vec<Primitive<'a>>,
-    /// The vertex shaders' outputs.
+    /// The outputs of the primitives' vertices.
     pub varyings: Vec<u32>,
     /// Nothing has been drawn yet, so the load ops are still to come.
     pub is_start: bool,
@@ -74,7 +74,7 @@ impl<'a> Scene<'a> {
     }
 
     pub fn add_primitive(&mut self, primitive: Primitive<'a>) {
-        let pixels = primitive.shape.bounds().intersect(primitive.plan.scissor);
+        let pixels = primitive.shape.bounds().intersect(primitive.window.scissor);
         if !pixels.is_empty() && self.targets.has_layer(primitive.layer) {
             self.bin(pixels, primitive.layer, Entry::Primitive(self.primitives.len()));
             self.primitives.push(primitive);

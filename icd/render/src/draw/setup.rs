@@ -9,22 +9,28 @@ use super::clip::ClipVertex;
 use super::plan::Plan;
 use super::samples::{Shape, snap};
 use super::vertex::ShadedVertex;
+use super::window::Window;
 use crate::{DepthBias, MAX_WIDTH};
 
 /// A triangle that is ready for any tile.
 pub(super) struct Primitive<'a> {
     pub plan: &'a Plan<'a>,
+    pub window: &'a Window,
     pub shape: Shape,
     pub face: Face,
     /// The layer of the attachments, which with multiview is the view.
     pub layer: u32,
+    /// Its `PrimitiveId`.
+    pub id: u32,
     /// The corners in the framebuffer, snapped.
     pub positions: [Vec2; 3],
     /// At each corner, the values that are linear on the screen: the weights of the second and third vertex,
     /// each over w, then depth, then 1 over w. A point's weights are its `PointCoord`.
     pub corners: [Vec4; 3],
-    /// The vertices from before clipping.
-    pub vertices: [ShadedVertex; 3],
+    /// Where the outputs of the vertices from before clipping start.
+    pub varyings: [u32; 3],
+    /// The clip w of the second and third of those vertices.
+    pub w: [f32; 2],
 }
 
 /// A vertex in the framebuffer.
@@ -39,6 +45,7 @@ struct Corner {
 /// One primitive on its way to being triangles.
 struct SetUp<'a, Emit> {
     plan: &'a Plan<'a>,
+    window: &'a Window,
     vertices: [ShadedVertex; 3],
     emit: Emit,
 }
@@ -57,16 +64,25 @@ pub(super) fn set_up<'a>(
         return;
     }
     let weights = [DVec2::ZERO, DVec2::X, DVec2::Y];
-    let clip =
-        [0, 1, 2].map(|index| ClipVertex::new(vertices[index].position, weights[index], &plan.draw.state));
-    let volume = plan.volume.cut_by(plan.clip_distances.clone().map(distances));
-    let mut set_up = SetUp { plan, vertices, emit };
-    match plan.topology.vertices_per_primitive() {
-        1 if volume.contains(&clip[0]) => set_up.point(Corner::project(plan, &clip[0]), Face::Front, true),
+    let state = &plan.draw.state;
+    let chosen = vertices[state.provoking_corner()].viewport_index;
+    let window = plan.windows.get(chosen as usize).unwrap_or(&plan.windows[0]);
+    let clip = [0, 1, 2].map(|index| {
+        ClipVertex::new(
+            vertices[index].position,
+            weights[index],
+            &window.viewport,
+            state.depth_from_minus_one,
+        )
+    });
+    let volume = window.volume.cut_by(plan.clip_distances.clone().map(distances));
+    let mut set_up = SetUp { plan, window, vertices, emit };
+    match plan.corners {
+        1 if volume.contains(&clip[0]) => set_up.point(set_up.project(&clip[0]), Face::Front, true),
         1 => {}
         2 => {
             if let Some(ends) = volume.clip_line([clip[0], clip[1]]) {
-                set_up.line(ends.map(|end| Corner::project(plan, &end)), Face::Front);
+                set_up.line(ends.map(|end| set_up.project(&end)), Face::Front);
             }
         }
         _ => volume.clip_triangle(clip, |polygon| set_up.polygon(polygon)),
@@ -74,11 +90,20 @@ pub(super) fn set_up<'a>(
 }
 
 impl<'a, Emit: FnMut(Primitive<'a>)> SetUp<'a, Emit> {
+    fn project(&self, vertex: &ClipVertex) -> Corner {
+        let (viewport, w) = (&self.window.viewport, vertex.position.w);
+        let z = vertex.position.z / w;
+        // A vertex that clipping made may lie a rounding error outside its plane.
+        let z = if self.plan.draw.state.clips_depth() { z.clamp(0.0, 1.0) } else { z };
+        let (near, far) = (f64::from(viewport.min_depth), f64::from(viewport.max_depth));
+        Corner { pixel: vertex.pixel(), depth: near + z * (far - near), weights: vertex.weights, w }
+    }
+
     /// Draws a convex polygon as a fan, of which only the outline shows unless it is filled.
     fn polygon(&mut self, polygon: &[ClipVertex]) {
         let plan = self.plan;
         for second in 1..polygon.len().saturating_sub(1) {
-            let corners = [0, second, second + 1].map(|index| Corner::project(plan, &polygon[index]));
+            let corners = [0, second, second + 1].map(|index| self.project(&polygon[index]));
             let Some(face) = facing(plan, corners) else { continue };
             let [a, b, c] = biased(plan, corners);
             let outline = [(second == 1, [a, b]), (true, [b, c]), (second + 2 == polygon.len(), [c, a])];
@@ -122,15 +147,19 @@ impl<'a, Emit: FnMut(Primitive<'a>)> SetUp<'a, Emit> {
     }
 
     fn triangle(&mut self, corners: [Corner; 3], face: Face) {
-        let (plan, positions) = (self.plan, corners.map(Corner::position));
+        let (plan, window, positions) = (self.plan, self.window, corners.map(Corner::position));
+        let provoking = self.vertices[plan.draw.state.provoking_corner()];
         (self.emit)(Primitive {
             plan,
-            shape: Shape::new(plan, positions, corners.map(|corner| corner.depth)),
+            window,
+            shape: Shape::new(plan, window.depth_range, positions, corners.map(|corner| corner.depth)),
             face,
-            layer: self.vertices[0].layer,
+            layer: provoking.layer,
+            id: provoking.primitive_id,
             positions,
             corners: corners.map(Corner::linear_values),
-            vertices: self.vertices,
+            varyings: self.vertices.map(|vertex| vertex.varyings),
+            w: [1, 2].map(|vertex| self.vertices[vertex].position[3]),
         });
     }
 }
@@ -141,16 +170,6 @@ fn limited(width: f64) -> f64 {
 }
 
 impl Corner {
-    fn project(plan: &Plan, vertex: &ClipVertex) -> Self {
-        let state = &plan.draw.state;
-        let w = vertex.position.w;
-        // A vertex that clipping made may lie a rounding error outside its plane.
-        let z =
-            if state.clips_depth() { (vertex.position.z / w).clamp(0.0, 1.0) } else { vertex.position.z / w };
-        let (near, far) = (f64::from(state.viewport.min_depth), f64::from(state.viewport.max_depth));
-        Self { pixel: vertex.pixel(), depth: near + z * (far - near), weights: vertex.weights, w }
-    }
-
     fn position(self) -> Vec2 {
         snap(self.pixel.as_vec2())
     }

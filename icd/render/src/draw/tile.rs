@@ -126,9 +126,9 @@ impl<'a> Tile<'a> {
         let (mut footprint, mut first) = (Footprint::default(), None);
         for entry in entries {
             let &Entry::Primitive(index) = entry else { continue };
-            let Primitive { plan, shape, .. } = &self.scene.primitives[index];
+            let Primitive { plan, window, shape, .. } = &self.scene.primitives[index];
             for (_, triangle) in shape.triangles().filter(|_| plan.visits_unit()) {
-                let bounds = triangle.bounds().intersect(plan.scissor).intersect(self.area);
+                let bounds = triangle.bounds().intersect(window.scissor).intersect(self.area);
                 // Trimming costs more than it saves where the unit holds the samples anyway.
                 let is_held = !bounds.is_empty() && bounds.intersect(footprint.area) == bounds;
                 if let Some(touched) = if is_held { Some(bounds) } else { triangle.trim(bounds) } {
@@ -179,7 +179,7 @@ impl<'a> Tile<'a> {
                 batch.set_state(&plan.tests);
             }
         }
-        let scissor = plan.scissor.intersect(self.area);
+        let scissor = primitive.window.scissor.intersect(self.area);
         match &plan.route {
             Route::TestThenShade(stage) => {
                 let tickets = self.test_triangles(primitive, scissor, Reply::Masks);
@@ -254,7 +254,7 @@ impl<'a> Tile<'a> {
                 Task::Count(query, sample, ticket) => query.add(replies[sample].passed(ticket)),
                 Task::Shade(primitive, stage, None) => {
                     let mut fragments = self.shading.begin(primitive, stage);
-                    let scissor = primitive.plan.scissor.intersect(self.area);
+                    let scissor = primitive.window.scissor.intersect(self.area);
                     primitive.shape.walk(scissor, |covered| fragments.shade_and_blend(covered));
                 }
                 Task::Shade(primitive, stage, Some(tickets)) => {

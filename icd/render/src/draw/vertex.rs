@@ -1,8 +1,7 @@
 //! Fetches vertex attributes and runs the vertex shader, four vertices at a time.
 
-use frisket_shader::{BoundShader, Invocations, Lanes, Register};
+use frisket_shader::{BoundShader, Invocations, Lanes, Register, Registers};
 
-use super::plan::Plan;
 use crate::{Draw, Texel, VertexAttribute};
 
 const LANES: usize = 4;
@@ -19,8 +18,39 @@ pub(super) struct ShadedVertex {
     pub position: [f32; 4],
     pub point_size: f32,
     pub layer: u32,
-    /// Where its values for [`Plan::outputs`] start, in the scene's list.
+    pub viewport_index: u32,
+    pub primitive_id: u32,
+    /// Where the outputs that the next stage wants start, in a list of words.
     pub varyings: u32,
+}
+
+impl ShadedVertex {
+    /// Sets the view, and the outputs that a shader need not write.
+    pub fn prepare(registers: &mut Registers, view: Option<u32>) {
+        registers.view_index = Lanes::splat(view.unwrap_or(0));
+        (registers.layer, registers.point_size) = (Lanes::splat(0), Lanes::from_floats([1.0; LANES]));
+    }
+
+    /// Takes one lane's vertex from a shader's outputs, and appends those that are `wanted` to `varyings`.
+    #[inline]
+    pub fn read(
+        registers: &Registers,
+        lane: usize,
+        view: Option<u32>,
+        wanted: &[Register],
+        varyings: &mut Vec<u32>,
+    ) -> Self {
+        let start = varyings.len() as u32;
+        varyings.extend(wanted.iter().map(|register| register.read(registers).0[lane]));
+        Self {
+            position: registers.position.map(|component| component.floats()[lane]),
+            point_size: registers.point_size.floats()[lane],
+            layer: view.unwrap_or(registers.layer.0[lane]),
+            viewport_index: registers.viewport_index.0[lane],
+            primitive_id: registers.primitive_id.0[lane],
+            varyings: start,
+        }
+    }
 }
 
 pub(super) struct VertexStage<'a> {
@@ -32,9 +62,8 @@ pub(super) struct VertexStage<'a> {
 }
 
 impl<'a> VertexStage<'a> {
-    pub fn new(plan: &'a Plan, view: Option<u32>) -> Self {
-        let draw = plan.draw;
-        Self { draw, shader: draw.shaders.vertex.bind(&*draw.bindings), wanted: &plan.outputs, view }
+    pub fn new(draw: &'a Draw, wanted: &'a [Register], view: Option<u32>) -> Self {
+        Self { draw, shader: draw.shaders.vertex.bind(&*draw.bindings), wanted, view }
     }
 
     /// Appends a vertex to `shaded` for each of `ids`, and its outputs to `varyings`.
@@ -51,9 +80,7 @@ impl<'a> VertexStage<'a> {
         registers.base_vertex = Lanes::splat(base_vertex);
         registers.base_instance = Lanes::splat(draw.instances.start);
         registers.draw_index = Lanes::splat(draw.index);
-        registers.view_index = Lanes::splat(self.view.unwrap_or(0));
-        // For a shader that does not write them.
-        (registers.layer, registers.point_size) = (Lanes::splat(0), Lanes::from_floats([1.0; LANES]));
+        ShadedVertex::prepare(registers, self.view);
         for ids in ids.chunks(LANES) {
             // Spare lanes repeat the last vertex.
             let lanes: [VertexId; LANES] = std::array::from_fn(|lane| ids[lane.min(ids.len() - 1)]);
@@ -70,17 +97,9 @@ impl<'a> VertexStage<'a> {
 
             self.shader.run(invocations, (1 << ids.len()) - 1);
 
-            let registers = &invocations.registers;
-            for lane in 0..ids.len() {
-                let position = registers.position.map(|component| component.floats()[lane]);
-                shaded.push(ShadedVertex {
-                    position,
-                    point_size: registers.point_size.floats()[lane],
-                    layer: self.view.unwrap_or(registers.layer.0[lane]),
-                    varyings: varyings.len() as u32,
-                });
-                varyings.extend(self.wanted.iter().map(|register| register.read(registers).0[lane]));
-            }
+            let read =
+                |lane| ShadedVertex::read(&invocations.registers, lane, self.view, self.wanted, varyings);
+            shaded.extend((0..ids.len()).map(read));
         }
     }
 

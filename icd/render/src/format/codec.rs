@@ -4,6 +4,7 @@ use std::array;
 use std::sync::LazyLock;
 
 use ash::vk;
+use glam::IVec4;
 use half::f16;
 
 use super::{Channel, ClearWords, Format, Numeric, Packed, Texel};
@@ -58,6 +59,14 @@ impl Format {
     /// The values of a texel. Absent components are 0, but for alpha, which is 1. sRGB becomes linear.
     #[inline]
     pub fn decode(&self, packed: Packed) -> Texel {
+        if !self.is_unorm_bytes() {
+            return self.decode_any(packed);
+        }
+        let code = |component: usize| i32::from((packed as u32 >> self.channels[component].shift) as u8);
+        bytemuck::cast(IVec4::new(code(0), code(1), code(2), code(ALPHA)).as_vec4() / f32::from(u8::MAX))
+    }
+
+    fn decode_any(&self, packed: Packed) -> Texel {
         array::from_fn(|component| {
             let channel = self.channels[component];
             if channel.bits == 0 {

@@ -105,6 +105,13 @@ impl Format {
         matches!(self.numeric, Numeric::Uint | Numeric::Sint)
     }
 
+    /// Whether it has four UNORM bytes, which vector instructions can convert.
+    #[inline]
+    pub(crate) fn is_unorm_bytes(&self) -> bool {
+        self.numeric == Numeric::Unorm
+            && self.channels.iter().all(|channel| u32::from(channel.bits) == u8::BITS)
+    }
+
     /// Whether texels come in compressed blocks.
     pub fn is_compressed(&self) -> bool {
         self.compression.is_some()

@@ -25,6 +25,8 @@ pub(super) struct Emitter<'a> {
     open_scopes: Vec<Block>,
     /// The block after each barrier.
     resumptions: Vec<Block>,
+    /// Takes the number to return.
+    epilogue: Block,
 }
 
 /// Fills in `function`, which gets the signature of [`super::Entry`].
@@ -48,6 +50,8 @@ pub(super) fn function(
     builder.ins().jump(dispatch, &[]);
     builder.switch_to_block(start);
 
+    let epilogue = builder.create_block();
+    let stopped_at = builder.append_block_param(epilogue, I32);
     let mut emitter = Emitter {
         builder,
         pointer_type,
@@ -59,9 +63,10 @@ pub(super) fn function(
         values: vec![resume; program.values],
         open_scopes: Vec::new(),
         resumptions: Vec::new(),
+        epilogue,
     };
     program.instructions.iter().for_each(|inst| emitter.instruction(inst));
-    emitter.stop_at(0);
+    emitter.builder.ins().return_(&[stopped_at]);
 
     let Emitter { mut builder, resumptions, .. } = emitter;
     let mut switch = Switch::new();
@@ -123,6 +128,10 @@ impl Emitter<'_> {
                 self.stop_at(self.resumptions.len());
                 self.builder.switch_to_block(after);
             }
+            Inst::Epilogue => {
+                self.stop_at(0);
+                self.enter_sealed(self.epilogue);
+            }
         }
     }
 
@@ -143,7 +152,7 @@ impl Emitter<'_> {
 
     fn stop_at(&mut self, barrier: usize) {
         let barrier = self.builder.ins().iconst(I32, barrier as i64);
-        self.builder.ins().return_(&[barrier]);
+        self.builder.ins().jump(self.epilogue, &[barrier.into()]);
     }
 
     /// Calls `function` with the exchange, which holds `arguments`, then `selector`, then any `context`.
@@ -200,6 +209,7 @@ impl Emitter<'_> {
         match value {
             Value::Constant(bits) => self.constant(bits, I32X4),
             Value::Computed(number) => self.values[number as usize],
+            Value::Double(_) => unreachable!("the builder keeps doubles out of instructions"),
         }
     }
 
@@ -209,9 +219,10 @@ impl Emitter<'_> {
     }
 
     pub fn floats(&mut self, value: Value) -> clif::Value {
-        match value {
-            Value::Constant(bits) => self.constant(bits, F32X4),
-            Value::Computed(number) => self.cast(self.values[number as usize], F32X4),
+        if let Value::Constant(bits) = value {
+            return self.constant(bits, F32X4);
         }
+        let value = self.value(value);
+        self.cast(value, F32X4)
     }
 }

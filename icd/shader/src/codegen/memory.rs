@@ -91,7 +91,7 @@ impl Emitter<'_> {
                 (Home::Variables(variables), Value::Constant(index)) => {
                     Access::Variable(variables[(index as usize).min(variables.len() - 1)])
                 }
-                (Home::Variables(_), Value::Computed(_)) => unreachable!("an indexed local is in memory"),
+                (Home::Variables(_), _) => unreachable!("an indexed local is in memory"),
                 (&Home::Scratch { start, len }, Value::Constant(index)) => {
                     Access::Vector(self.scratch, lanes_offset(start + (index as usize).min(len - 1)))
                 }
@@ -172,7 +172,7 @@ impl Emitter<'_> {
             Words::Buffer { slot, byte_offset } => {
                 let (table, entry) = match slot {
                     Value::Constant(slot) => (self.buffers, slot as usize * size_of::<BufferRange>()),
-                    Value::Computed(_) => {
+                    _ => {
                         let slot = self.wide_lane(slot, lane);
                         (self.element(self.buffers, slot, size_of::<BufferRange>()), 0)
                     }

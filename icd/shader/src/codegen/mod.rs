@@ -22,10 +22,16 @@ use crate::{BufferRange, Lanes, Registers, limits};
 /// resume after, or 0 to start. Gives the number of the barrier that it stopped at, or 0 at the end.
 type Entry = unsafe extern "C" fn(*mut Registers, *mut Lanes, *const BufferRange, *const Host, u32) -> u32;
 
-static HOST_ISA: LazyLock<Result<OwnedTargetIsa>> = LazyLock::new(|| {
+/// A larger program is not optimised: that lengthens the lives of values, beyond what `limits::CROSSINGS` counts.
+const LARGEST_OPTIMISED: usize = 1 << 15;
+
+static OPTIMISING: LazyLock<Result<OwnedTargetIsa>> = LazyLock::new(|| host_isa("speed"));
+static PLAIN: LazyLock<Result<OwnedTargetIsa>> = LazyLock::new(|| host_isa("none"));
+
+fn host_isa(opt_level: &str) -> Result<OwnedTargetIsa> {
     let mut flags = settings::builder();
     let settings = [
-        ("opt_level", "speed"),
+        ("opt_level", opt_level),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
@@ -35,7 +41,7 @@ static HOST_ISA: LazyLock<Result<OwnedTargetIsa>> = LazyLock::new(|| {
         flags.set(name, value).map_err(backend)?;
     }
     cranelift_native::builder().map_err(backend)?.finish(settings::Flags::new(flags)).map_err(backend)
-});
+}
 
 fn backend(error: impl ToString) -> Error {
     Error::Backend(error.to_string())
@@ -64,7 +70,8 @@ impl Drop for Pages {
 
 impl Code {
     pub fn generate(program: &Program) -> Result<Self> {
-        let jit = JITBuilder::with_isa(HOST_ISA.clone()?, default_libcall_names());
+        let isa = if program.size > LARGEST_OPTIMISED { &*PLAIN } else { &*OPTIMISING };
+        let jit = JITBuilder::with_isa(isa.clone()?, default_libcall_names());
         let mut pages = Pages(ManuallyDrop::new(JITModule::new(jit)));
         let module = &mut *pages.0;
 

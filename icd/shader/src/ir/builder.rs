@@ -18,6 +18,8 @@ pub(crate) struct Builder(RefCell<State>);
 struct State {
     program: Program,
     definitions: Vec<Definition>,
+    /// The low and the high word of each [`Value::Double`].
+    doubles: Vec<[Value; 2]>,
     /// For each `If` or `Loop` so far, and first for the whole program, whether it is still open.
     is_open: Vec<bool>,
     scopes: Vec<Scope>,
@@ -28,6 +30,7 @@ struct State {
     mask: Value,
     local_scalars: usize,
     size: usize,
+    crossings: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -36,12 +39,16 @@ struct Scope {
     /// The id of the nearest loop, which may be this scope.
     loop_id: usize,
     start: usize,
+    /// Of a loop: the values from before it that it uses, which stay alive through all of it.
+    inherited: usize,
 }
 
 struct Definition {
     scope: Scope,
     epoch: usize,
     mask: Value,
+    /// How many scopes there had been when it was made, or last used.
+    last_seen: usize,
     carrier: Option<Local>,
     outlives_its_loop: bool,
 }
@@ -51,19 +58,26 @@ impl Builder {
         Self(RefCell::new(State {
             program: Program::default(),
             definitions: Vec::new(),
+            doubles: Vec::new(),
             is_open: vec![true],
-            scopes: vec![Scope { id: 0, loop_id: 0, start: 0 }],
+            scopes: vec![Scope { id: 0, loop_id: 0, start: 0, inherited: 0 }],
             epoch: 0,
             has_barriers,
             mask: Value::TRUE,
             local_scalars: 0,
             size: 0,
+            crossings: 0,
         }))
     }
 
     /// The sum of the instructions' sizes.
     pub fn size(&self) -> usize {
         self.0.borrow().size
+    }
+
+    /// The sum, over the scopes, of the values that are alive across each.
+    pub fn crossings(&self) -> usize {
+        self.0.borrow().crossings
     }
 
     pub fn local_scalars(&self) -> usize {
@@ -83,9 +97,23 @@ impl Builder {
         self.0.borrow_mut().local(len)
     }
 
+    /// The double of a low and a high word.
+    pub fn double(&self, words: [Value; 2]) -> Value {
+        let doubles = &mut self.0.borrow_mut().doubles;
+        doubles.push(words);
+        Value::Double(doubles.len() as u32 - 1)
+    }
+
+    /// The low and the high word, if `value` is a double.
+    pub fn words_of(&self, value: Value) -> Option<[Value; 2]> {
+        let Value::Double(number) = value else { return None };
+        Some(self.0.borrow().doubles[number as usize])
+    }
+
     pub fn op(&self, op: Op, arguments: [Value; 3]) -> Value {
         use Value::Constant;
         match (op, arguments) {
+            _ if arguments.iter().any(|argument| argument.is_double()) => self.double_op(op, arguments),
             (_, [Constant(x), Constant(y), Constant(z)]) => Constant(op.evaluate([x, y, z])),
             (Op::IAdd | Op::Or, [Value::ZERO, kept, _] | [kept, Value::ZERO, _])
             | (Op::IMul, [kept, Constant(1), _])
@@ -174,6 +202,11 @@ impl Builder {
         state.push(Inst::EndLoop(again));
     }
 
+    /// Starts the code that runs before every return. It may use no value that it does not make.
+    pub fn begin_epilogue(&self) {
+        self.0.borrow_mut().push(Inst::Epilogue);
+    }
+
     /// Puts what `build` emits before all other code. It may use no value that it does not make.
     pub fn prepend(&self, build: impl FnOnce()) {
         let body = std::mem::take(&mut self.0.borrow_mut().program.instructions);
@@ -196,7 +229,7 @@ impl Builder {
             program.instructions.push(inst);
             program.instructions.extend(stores);
         }
-        program.values = state.definitions.len();
+        (program.values, program.size) = (state.definitions.len(), state.size);
         program
     }
 }
@@ -221,7 +254,7 @@ impl State {
         let id = self.is_open.len();
         let loop_id = if matches!(inst, Inst::Loop) { id } else { self.scope().loop_id };
         self.is_open.push(true);
-        self.scopes.push(Scope { id, loop_id, start: self.program.instructions.len() });
+        self.scopes.push(Scope { id, loop_id, start: self.program.instructions.len(), inherited: 0 });
         self.push(inst);
     }
 
@@ -230,12 +263,20 @@ impl State {
         let scope = self.scope();
         self.scopes.pop();
         self.is_open[scope.id] = false;
+        self.crossings += scope.inherited * (self.is_open.len() - scope.id);
         scope.start
     }
 
     fn next_result(&mut self) -> u32 {
-        let (scope, epoch, mask) = (self.scope(), self.epoch, self.mask);
-        self.definitions.push(Definition { scope, epoch, mask, carrier: None, outlives_its_loop: false });
+        let (scope, epoch, mask, last_seen) = (self.scope(), self.epoch, self.mask, self.is_open.len());
+        self.definitions.push(Definition {
+            scope,
+            epoch,
+            mask,
+            last_seen,
+            carrier: None,
+            outlives_its_loop: false,
+        });
         self.definitions.len() as u32 - 1
     }
 
@@ -247,9 +288,15 @@ impl State {
 
     /// `value` itself if it can be used here, or else a load of it from its carrier.
     fn reach(&mut self, value: Value) -> Value {
-        let Value::Computed(number) = value else { return value };
+        let number = match value {
+            Value::Constant(_) => return value,
+            Value::Computed(number) => number,
+            // Only a malformed module has a double where a word belongs.
+            Value::Double(number) => return self.reach(self.doubles[number as usize][0]),
+        };
         let Definition { scope, epoch, carrier, .. } = self.definitions[number as usize];
         if self.is_open[scope.id] && epoch == self.epoch {
+            self.keep_alive(number);
             return value;
         }
         let carrier = carrier.unwrap_or_else(|| self.local(1));
@@ -259,12 +306,23 @@ impl State {
         self.define(|result| Inst::Load { result, place: Place::element(carrier, 0) })
     }
 
+    /// Counts the scopes that a value has lived across since it was last seen.
+    fn keep_alive(&mut self, number: u32) {
+        let now = self.is_open.len();
+        let last_seen = std::mem::replace(&mut self.definitions[number as usize].last_seen, now);
+        self.crossings += now - last_seen;
+        if let Some(entered) = self.scopes.iter_mut().find(|it| it.id == it.loop_id && it.id >= last_seen) {
+            entered.inherited += 1;
+        }
+    }
+
     fn reach_place(&mut self, place: Place) -> Place {
         match place {
             Place::Register(_) => place,
             Place::Local { local, index } => {
+                let index = self.reach(index);
                 self.program.locals[local.0].indexed |= matches!(index, Value::Computed(_));
-                Place::Local { local, index: self.reach(index) }
+                Place::Local { local, index }
             }
             Place::Buffer { slot, byte_offset } => {
                 Place::Buffer { slot: self.reach(slot), byte_offset: self.reach(byte_offset) }

@@ -55,16 +55,16 @@ impl Builder {
     }
 
     pub fn negate(&self, x: Value) -> Value {
-        self.with_constant(Op::Xor, x, SIGN_BIT)
+        self.with_high_word(x, self.with_constant(Op::Xor, self.high_word(x), SIGN_BIT))
     }
 
     pub fn abs(&self, x: Value) -> Value {
-        self.with_constant(Op::And, x, !SIGN_BIT)
+        self.with_high_word(x, self.with_constant(Op::And, self.high_word(x), !SIGN_BIT))
     }
 
-    /// Zero, with the sign of `x`.
+    /// A 32-bit zero, with the sign of `x`.
     pub fn signed_zero(&self, x: Value) -> Value {
-        self.with_constant(Op::And, x, SIGN_BIT)
+        self.with_constant(Op::And, self.high_word(x), SIGN_BIT)
     }
 
     pub fn is_nan(&self, x: Value) -> Value {

@@ -4,10 +4,12 @@
 //! branches left skip or repeat a stretch of code for all lanes at once.
 
 mod builder;
+mod double;
 mod math;
 mod op;
 
 pub(crate) use builder::Builder;
+pub(crate) use double::DoubleOp;
 pub(crate) use op::Op;
 
 use crate::Descriptor;
@@ -27,6 +29,8 @@ pub(crate) enum Value {
     Constant(u32),
     /// The result of an instruction.
     Computed(u32),
+    /// Two of those that make a 64-bit float, by their number in the [`Builder`]. No instruction holds one.
+    Double(u32),
 }
 
 impl Value {
@@ -35,6 +39,10 @@ impl Value {
 
     pub const fn float(value: f32) -> Self {
         Self::Constant(value.to_bits())
+    }
+
+    pub fn is_double(self) -> bool {
+        matches!(self, Self::Double(_))
     }
 }
 
@@ -108,8 +116,10 @@ pub(crate) enum Inst {
     EndLoop(Value),
     /// Orders the accesses to buffers before it and after it.
     Fence,
-    /// Returns, to be resumed once the whole workgroup has come this far.
+    /// Returns, to be resumed once the whole workgroup has come this far, or a vertex has been taken.
     Barrier,
+    /// The code from here on runs before every return, that of a barrier too.
+    Epilogue,
 }
 
 impl Inst {
@@ -121,6 +131,7 @@ impl Inst {
             Self::Store { place: Place::Buffer { .. }, .. } => 24,
             Self::Load { place: Place::Buffer { .. }, .. } => 4,
             Self::Call { arguments, .. } => arguments.len(),
+            Self::Op { op, .. } if *op >= Op::ShiftLeft => 4,
             _ => 1,
         }
     }
@@ -148,6 +159,8 @@ pub(crate) struct Program {
     pub instructions: Vec<Inst>,
     /// How many values the instructions compute.
     pub values: usize,
+    /// The sum of the instructions' sizes.
+    pub size: usize,
     pub locals: Vec<LocalInfo>,
     pub calls: Vec<HostCall>,
     /// The uniform and storage buffers, in the order of their slots.

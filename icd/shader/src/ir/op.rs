@@ -5,7 +5,7 @@
 use half::f16;
 
 /// The prefix tells how the bits are read: as floats, signed or unsigned integers, or either kind of integer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 #[repr(u32)]
 pub(crate) enum Op {
     And,
@@ -13,21 +13,9 @@ pub(crate) enum Op {
     Xor,
     /// Each bit of the second argument where the first has a one, and of the third elsewhere.
     Select,
-    ShiftLeft,
-    UShiftRight,
-    SShiftRight,
-    BitCount,
-    BitReverse,
-    LeadingZeros,
     IAdd,
     ISub,
     IMul,
-    UMulHigh,
-    SMulHigh,
-    UDiv,
-    SDiv,
-    URem,
-    SRem,
     UMin,
     UMax,
     SMin,
@@ -47,6 +35,19 @@ pub(crate) enum Op {
     Ceil,
     Trunc,
     RoundEven,
+    /// From here on, an operation can take several vector instructions, or a call.
+    ShiftLeft,
+    UShiftRight,
+    SShiftRight,
+    BitCount,
+    BitReverse,
+    LeadingZeros,
+    UMulHigh,
+    SMulHigh,
+    UDiv,
+    SDiv,
+    URem,
+    SRem,
     FloatToSigned,
     FloatToUnsigned,
     SignedToFloat,

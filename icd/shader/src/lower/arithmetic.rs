@@ -5,8 +5,8 @@ use rspirv::spirv::Op as Spirv;
 
 use super::{Lowering, Scalars};
 use crate::error::Result;
-use crate::ir::{Builder, Op, Value};
-use crate::spirv::Instruction;
+use crate::ir::{Builder, DoubleOp, Op, Value};
+use crate::spirv::{Instruction, Kind};
 
 impl Lowering<'_> {
     pub(super) fn arithmetic(&mut self, instruction: &Instruction) -> Result<Option<Scalars>> {
@@ -14,7 +14,11 @@ impl Lowering<'_> {
         let scalars = if let Some(op) = same_binary(instruction.op) {
             self.map(instruction, |[x, y]| code.binary(op, x, y))
         } else if let Some(op) = same_unary(instruction.op) {
-            self.map(instruction, |[x]| code.unary(op, x))
+            let gives_doubles = matches!(self.ty(instruction.result_type)?.component(), Kind::Double);
+            self.map(instruction, |[x]| match gives_doubles {
+                true => code.convert(DoubleOp::Like(op), x, Value::ZERO),
+                false => code.unary(op, x),
+            })
         } else if let Some(compare) = comparison(instruction.op) {
             self.map(instruction, |[x, y]| compare(code, x, y))
         } else if let Some(derive) = derivative(instruction.op) {
@@ -50,6 +54,10 @@ impl Lowering<'_> {
             Spirv::All => fold(Op::And, Value::TRUE),
             Spirv::SNegate => self.map(instruction, |[x]| code.binary(Op::ISub, Value::ZERO, x)),
             Spirv::SMod => self.map(instruction, |[x, y]| signed_modulo(code, x, y)),
+            Spirv::FConvert => self.map(instruction, |[x]| match x.is_double() {
+                true => code.convert(DoubleOp::ToFloat, x, Value::ZERO),
+                false => code.widen(x),
+            }),
             Spirv::FNegate => self.map(instruction, |[x]| code.negate(x)),
             Spirv::FRem => remainder(Op::Trunc),
             Spirv::FMod => remainder(Op::Floor),

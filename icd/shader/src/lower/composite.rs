@@ -28,7 +28,7 @@ impl Lowering<'_> {
             }
             Op::VectorShuffle => {
                 let both = [self.vector(instruction, 0)?, self.vector(instruction, 1)?].concat();
-                let pick = |&index: &u32| both.get(index as usize).copied().unwrap_or(Value::ZERO);
+                let pick = |&index: &u32| both.get(index as usize).copied().unwrap_or(both[0]);
                 instruction.skip(2).operands.iter().map(pick).collect()
             }
             Op::VectorExtractDynamic => {

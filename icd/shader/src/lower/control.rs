@@ -4,6 +4,7 @@
 //! adds its lanes to those waiting at its target, and a loop repeats while any wait at its header.
 
 use std::collections::{HashMap, HashSet};
+use std::mem::offset_of;
 
 use rspirv::spirv::{Op, Scope};
 
@@ -11,7 +12,7 @@ use super::{Item, LIVE, Lowering, Scalars};
 use crate::error::{Result, malformed};
 use crate::ir::{self, Local, Place, Value};
 use crate::spirv::{Block, Id, Instruction, structured_order};
-use crate::{Stage, limits};
+use crate::{Emit, Registers, Stage, limits};
 
 /// One inlined call.
 struct Frame<'a> {
@@ -191,6 +192,24 @@ impl<'a> Lowering<'a> {
         if is_control && self.source.stage == Stage::Compute && scope == Scope::Workgroup as u32 {
             self.code.barrier();
         }
+        Ok(())
+    }
+
+    /// Stops a geometry shader, so that its caller can take a vertex or end a strip.
+    pub(super) fn emit(&mut self, instruction: &Instruction, emit: Emit) -> Result<()> {
+        if self.source.stage != Stage::Geometry {
+            return Err(instruction.malformed("stands outside a geometry shader"));
+        }
+        if !instruction.operands.is_empty() && self.constant(instruction.word(0)?)? != 0 {
+            return Err(instruction.unsupported_with("a stream other than 0"));
+        }
+        let fields =
+            [(Emit::Vertex, offset_of!(Registers, emitting)), (Emit::End, offset_of!(Registers, ending))];
+        for (kind, field) in fields {
+            let lanes = if kind == emit { self.code.mask() } else { Value::ZERO };
+            self.code.store(Place::Register(field), lanes, Value::TRUE);
+        }
+        self.code.barrier();
         Ok(())
     }
 }

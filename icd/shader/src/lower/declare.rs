@@ -44,8 +44,7 @@ impl Lowering<'_> {
 
     fn constant_scalars(&self, instruction: &Instruction) -> Result<Option<Scalars>> {
         let id = self.module.decoration((instruction.result, None), Decoration::SpecId);
-        let specialized = id.and_then(|id| self.source.specialization.iter().find(|entry| entry.0 == id));
-        let specialized = specialized.map(|&(_, bits)| bits);
+        let specialized = id.and_then(|id| self.specialization.get(&id).copied());
         let boolean = |default: bool| {
             vec![if specialized.map_or(default, |bits| bits != 0) { Value::TRUE } else { Value::ZERO }]
         };
@@ -53,7 +52,9 @@ impl Lowering<'_> {
             Op::ConstantTrue | Op::SpecConstantTrue => boolean(true),
             Op::ConstantFalse | Op::SpecConstantFalse => boolean(false),
             Op::Constant | Op::SpecConstant => {
-                vec![Value::Constant(specialized.unwrap_or(instruction.word(0)?))]
+                let words = specialized.map(bytemuck::cast::<u64, [u32; 2]>);
+                let words = words.as_ref().map_or(instruction.operands, |words| words);
+                words.iter().take(instruction.operands.len()).copied().map(Value::Constant).collect()
             }
             Op::ConstantComposite | Op::SpecConstantComposite => self.concatenate(instruction)?,
             Op::ConstantNull => vec![Value::ZERO; self.result_len(instruction)?],
@@ -71,6 +72,8 @@ impl Lowering<'_> {
             Op::TypeBool => Kind::Scalar,
             Op::TypeInt | Op::TypeFloat => match instruction.word(0)? {
                 u32::BITS => Kind::Scalar,
+                u64::BITS if instruction.op == Op::TypeFloat => Kind::Double,
+                u64::BITS => Kind::Long,
                 width => return Err(instruction.unsupported_with(format_args!("a width of {width} bits"))),
             },
             Op::TypeVector => self.sequence(instruction, Shape::Vector, instruction.word(1)?)?,
@@ -107,9 +110,8 @@ impl Lowering<'_> {
     fn sequence(&self, instruction: &Instruction, shape: Shape, count: u32) -> Result<Kind> {
         let element = self.part_type(instruction, 0)?;
         let is_valid = match (shape, &element.kind) {
-            (Shape::Vector, Kind::Scalar) | (Shape::Matrix, Kind::Sequence { shape: Shape::Vector, .. }) => {
-                (2..=4).contains(&count)
-            }
+            (Shape::Vector, Kind::Scalar | Kind::Double | Kind::Long)
+            | (Shape::Matrix, Kind::Sequence { shape: Shape::Vector, .. }) => (2..=4).contains(&count),
             (Shape::Array { .. }, _) => count > 0,
             _ => false,
         };

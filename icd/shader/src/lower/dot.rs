@@ -20,8 +20,8 @@ impl Lowering<'_> {
             Spirv::SUDotAccSat => ([true, false], true),
             _ => return Ok(None),
         };
-        let factors = self.components(instruction, 0, signed[0])?;
-        let products = factors.into_iter().zip(self.components(instruction, 1, signed[1])?);
+        let factors = self.factors(instruction, 0, signed[0])?;
+        let products = factors.into_iter().zip(self.factors(instruction, 1, signed[1])?);
         let dot =
             products.fold(Value::ZERO, |sum, (x, y)| code.binary(Op::IAdd, sum, code.binary(Op::IMul, x, y)));
         if !accumulates {
@@ -40,7 +40,7 @@ impl Lowering<'_> {
     }
 
     /// The components of a vector, or the four bytes that a scalar packs.
-    fn components(&self, instruction: &Instruction, index: usize, signed: bool) -> Result<Scalars> {
+    fn factors(&self, instruction: &Instruction, index: usize, signed: bool) -> Result<Scalars> {
         let vector = self.vector(instruction, index)?;
         let [packed] = vector[..] else { return Ok(vector) };
         let shift = if signed { Op::SShiftRight } else { Op::UShiftRight };

@@ -9,8 +9,6 @@ use crate::ir::{Builder, Op, Value};
 use crate::spirv::Instruction;
 
 const ONE: Value = Value::float(1.0);
-const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
-const EXPONENT_FIELD: u32 = f32::INFINITY.to_bits();
 
 /// How the fields of a packed word stand for floats.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +52,8 @@ impl Lowering<'_> {
             Glsl::SClamp => clamp(Op::SMax, Op::SMin),
             Glsl::Fma => self.map(call, |[x, y, z]| code.add(code.mul(x, y), z)),
             Glsl::FMix => self.map(call, |[x, y, weight]| code.dot([x, y], [code.sub(ONE, weight), weight])),
-            Glsl::Step => self.map(call, |[edge, x]| code.select(code.less(x, edge), Value::ZERO, ONE)),
+            Glsl::Step => self
+                .map(call, |[edge, x]| code.select(code.less(x, edge), Value::ZERO, code.as_wide_as(x, ONE))),
             Glsl::SmoothStep => self.map(call, |[low, high, x]| {
                 let t = code.clamp(code.div(code.sub(x, low), code.sub(high, low)), Value::ZERO, ONE);
                 code.mul(code.mul(t, t), code.sub(Value::float(3.0), code.add(t, t)))
@@ -75,7 +74,7 @@ impl Lowering<'_> {
             Glsl::UnpackUnorm2x16 => Ok(unpack(code, Packing::Unorm, self.scalar(call, 0)?, 2)),
             Glsl::UnpackSnorm2x16 => Ok(unpack(code, Packing::Snorm, self.scalar(call, 0)?, 2)),
             Glsl::UnpackHalf2x16 => Ok(unpack(code, Packing::Half, self.scalar(call, 0)?, 2)),
-            // A pixel's only sample is at its centre.
+            Glsl::PackDouble2x32 | Glsl::UnpackDouble2x32 => Ok(self.operand(call, 0)?.to_vec()),
             Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample | Glsl::InterpolateAtOffset => {
                 self.interpolate_at(function, call)
             }
@@ -130,7 +129,7 @@ impl Lowering<'_> {
     fn second_through_pointer(&mut self, function: Glsl, call: &Instruction) -> Result<Scalars> {
         let mut first = self.glsl(function, call)?;
         let second = first.split_off(first.len() / 2);
-        self.store(&self.pointer(call, 1)?, &second)?;
+        self.store(&self.pointer(call, 1)?, &self.code.flatten(second))?;
         Ok(first)
     }
 }
@@ -179,9 +178,10 @@ fn compound_unary(function: Glsl) -> Option<fn(&Builder, Value) -> Value> {
     Some(match function {
         Glsl::FAbs => Builder::abs,
         Glsl::SAbs => |code, x| code.binary(Op::SMax, x, code.binary(Op::ISub, Value::ZERO, x)),
-        Glsl::FSign => {
-            |code, x| code.or(code.signed_zero(x), code.and(code.less(Value::ZERO, code.abs(x)), ONE))
-        }
+        Glsl::FSign => |code, x| {
+            let magnitude = code.and(code.less(Value::ZERO, code.abs(x)), ONE);
+            code.as_wide_as(x, code.or(code.signed_zero(x), magnitude))
+        },
         Glsl::SSign => |code, x| {
             code.with_constant(Op::SMin, code.with_constant(Op::SMax, x, (-1_i32).cast_unsigned()), 1)
         },
@@ -212,12 +212,17 @@ fn split_fraction(code: &Builder, x: Value) -> (Value, Value) {
 
 /// A significand from a half up to one, and its power of two. Denormals count as zero.
 fn split_exponent(code: &Builder, x: Value) -> (Value, Value) {
-    let half = 0.5_f32.to_bits();
-    let field = code.with_constant(Op::And, x, EXPONENT_FIELD);
+    let high_word = |number: f64| match x.is_double() {
+        true => (number.to_bits() >> u32::BITS) as u32,
+        false => (number as f32).to_bits(),
+    };
+    let (half, exponent_bits) = (high_word(0.5), high_word(f64::INFINITY));
+    let field = code.with_constant(Op::And, code.high_word(x), exponent_bits);
     let is_zero = code.with_constant(Op::IEqual, field, 0);
-    let significand = code.select(Value::Constant(EXPONENT_FIELD), Value::Constant(half), x);
-    let exponent =
-        code.with_constant(Op::SShiftRight, code.with_constant(Op::ISub, field, half), MANTISSA_BITS);
+    let scaled = code.select(Value::Constant(exponent_bits), Value::Constant(half), code.high_word(x));
+    let significand = code.with_high_word(x, scaled);
+    let excess = code.with_constant(Op::ISub, field, half);
+    let exponent = code.with_constant(Op::SShiftRight, excess, exponent_bits.trailing_zeros());
     (code.select(is_zero, code.signed_zero(x), significand), code.select(is_zero, Value::ZERO, exponent))
 }
 

@@ -32,10 +32,10 @@ impl Lowering<'_> {
 
     /// A matrix, or a vector as one column.
     fn matrix_operand(&self, instruction: &Instruction, index: usize) -> Result<Matrix> {
-        let (ty, scalars) = self.typed(instruction, index)?;
-        match &ty.kind {
-            Kind::Sequence { shape: Shape::Matrix, element, .. } => {
-                Ok(Matrix(scalars.chunks(element.scalars).map(<[Value]>::to_vec).collect()))
+        match self.typed(instruction, index)?.0.kind {
+            Kind::Sequence { shape: Shape::Matrix, count, .. } => {
+                let components = self.components(instruction, index)?;
+                Ok(Matrix(components.chunks(components.len() / count).map(<[Value]>::to_vec).collect()))
             }
             _ => Ok(Matrix(vec![self.vector(instruction, index)?])),
         }

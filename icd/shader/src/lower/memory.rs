@@ -1,4 +1,4 @@
-//! Lowers variables, pointers, loads, stores and atomics.
+//! Lowers variables, pointers, loads and stores.
 
 use std::rc::Rc;
 
@@ -20,8 +20,8 @@ pub(super) struct Pointer {
     /// From the root: in bytes in a buffer, and in scalars elsewhere.
     pub offset: Value,
     matrix: MatrixLayout,
-    /// The bytes between the components of a vector, which are apart in a row-major matrix.
-    component_stride: u32,
+    /// The bytes between the components of a vector, if it is a column of a row-major matrix.
+    component_stride: Option<u32>,
 }
 
 #[derive(Clone)]
@@ -49,7 +49,7 @@ pub(super) enum Root {
 impl Pointer {
     pub fn new(root: Root, pointee: Rc<Type>, offset: usize) -> Self {
         let offset = Value::Constant(offset as u32);
-        Self { root, pointee, offset, matrix: MatrixLayout::default(), component_stride: SCALAR_BYTES }
+        Self { root, pointee, offset, matrix: MatrixLayout::default(), component_stride: None }
     }
 
     fn counts_bytes(&self) -> bool {
@@ -141,7 +141,7 @@ impl Lowering<'_> {
     pub(super) fn step(&self, pointer: &Pointer, index: Value) -> Result<Pointer> {
         let code = self.code;
         let in_bytes = pointer.counts_bytes();
-        let mut part = Pointer { component_stride: SCALAR_BYTES, ..pointer.clone() };
+        let mut part = Pointer { component_stride: None, ..pointer.clone() };
         let distance = match (&pointer.pointee.kind, index) {
             (Kind::Struct { members, .. }, Value::Constant(index))
                 if let Some(member) = members.get(index as usize) =>
@@ -159,10 +159,10 @@ impl Lowering<'_> {
                 let stride = match *shape {
                     _ if !in_bytes => element.scalars as u32,
                     Shape::Array { byte_stride } => byte_stride,
-                    Shape::Vector => pointer.component_stride,
+                    Shape::Vector => pointer.component_stride.unwrap_or(element.component_bytes() as u32),
                     Shape::Matrix if pointer.matrix.row_major => {
-                        part.component_stride = pointer.matrix.byte_stride;
-                        SCALAR_BYTES
+                        part.component_stride = Some(pointer.matrix.byte_stride);
+                        element.component_bytes() as u32
                     }
                     Shape::Matrix => pointer.matrix.byte_stride,
                 };
@@ -175,11 +175,11 @@ impl Lowering<'_> {
     }
 
     /// Adds the place of each scalar that `pointer` points to.
-    fn collect_places(&mut self, pointer: &Pointer, places: &mut Vec<Place>) -> Result<()> {
+    fn collect_places(&self, pointer: &Pointer, places: &mut Vec<Place>) -> Result<()> {
         self.spend(1)?;
         let Some(parts) = pointer.pointee.parts() else {
             places.push(self.place(pointer)?);
-            if let Kind::Address(_) = pointer.pointee.kind {
+            if let Kind::Address(_) | Kind::Double | Kind::Long = pointer.pointee.kind {
                 let distance = if pointer.counts_bytes() { SCALAR_BYTES } else { 1 };
                 let offset = self.code.with_constant(ir::Op::IAdd, pointer.offset, distance);
                 places.push(self.place(&Pointer { offset, ..pointer.clone() })?);
@@ -194,7 +194,7 @@ impl Lowering<'_> {
     }
 
     /// Where a scalar is.
-    fn place(&self, pointer: &Pointer) -> Result<Place> {
+    pub(super) fn place(&self, pointer: &Pointer) -> Result<Place> {
         let offset = pointer.offset;
         Ok(match pointer.root {
             Root::Local(local) => Place::Local { local, index: offset },
@@ -256,7 +256,7 @@ impl Lowering<'_> {
     }
 
     /// The lanes whose writes to shared memory take effect. Push constants are lent read-only.
-    fn lanes_writing_to(&mut self, pointer: &Pointer) -> Result<Value> {
+    pub(super) fn lanes_writing_to(&mut self, pointer: &Pointer) -> Result<Value> {
         match pointer.root {
             Root::PushConstants => Err(malformed("a push constant is written")),
             _ => Ok(self.writing_lanes()),
@@ -294,47 +294,5 @@ impl Lowering<'_> {
         let [size, ..] = code.call(HostCall::BufferSize, &arguments);
         let bytes = code.binary(ir::Op::ISub, code.binary(ir::Op::UMax, size, array.offset), array.offset);
         Ok(code.with_constant(ir::Op::UDiv, bytes, *byte_stride))
-    }
-
-    pub(super) fn atomic(&mut self, instruction: &Instruction) -> Result<Option<Scalars>> {
-        // The operands start with a pointer, a scope and semantics; all atomics are sequentially consistent.
-        let operand = |index| self.scalar(instruction, index);
-        let combine = |op| operand(3).map(|value| (Atomic::Combine(op), [value, Value::ZERO]));
-        let with_constant = |op, constant| (Atomic::Combine(op), [Value::Constant(constant), Value::ZERO]);
-        let (atomic, data) = match instruction.op {
-            Op::AtomicLoad => with_constant(ir::Op::Or, 0),
-            Op::AtomicIIncrement => with_constant(ir::Op::IAdd, 1),
-            Op::AtomicIDecrement => with_constant(ir::Op::ISub, 1),
-            Op::AtomicStore | Op::AtomicExchange => (Atomic::Exchange, [operand(3)?, Value::ZERO]),
-            Op::AtomicCompareExchange => (Atomic::CompareExchange, [operand(4)?, operand(5)?]),
-            Op::AtomicIAdd => combine(ir::Op::IAdd)?,
-            Op::AtomicISub => combine(ir::Op::ISub)?,
-            Op::AtomicSMin => combine(ir::Op::SMin)?,
-            Op::AtomicUMin => combine(ir::Op::UMin)?,
-            Op::AtomicSMax => combine(ir::Op::SMax)?,
-            Op::AtomicUMax => combine(ir::Op::UMax)?,
-            Op::AtomicAnd => combine(ir::Op::And)?,
-            Op::AtomicOr => combine(ir::Op::Or)?,
-            Op::AtomicXor => combine(ir::Op::Xor)?,
-            _ => return Ok(None),
-        };
-        let pointer = self.pointer(instruction, 0)?;
-        if let Root::Address { .. } = pointer.root {
-            let lanes = self.writing_lanes();
-            return Ok(Some(vec![self.update_addressed(self.place(&pointer)?, atomic, data, lanes)]));
-        }
-        let (call, mut arguments) = if let Root::Texel(texel) = &pointer.root {
-            (HostCall::ImageAtomic(atomic), **texel)
-        } else if let Place::Buffer { slot, byte_offset } = self.place(&pointer)? {
-            let mut arguments = [Value::ZERO; argument::COUNT];
-            (arguments[argument::RESOURCE], arguments[argument::COORDINATES]) = (slot, byte_offset);
-            (HostCall::BufferAtomic(atomic), arguments)
-        } else {
-            return Err(instruction.malformed("is applied to a private variable"));
-        };
-        arguments[argument::MASK] = self.lanes_writing_to(&pointer)?;
-        arguments[argument::DATA..][..data.len()].copy_from_slice(&data);
-        let [previous, ..] = self.code.call(call, &arguments);
-        Ok(Some(vec![previous]))
     }
 }

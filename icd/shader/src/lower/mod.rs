@@ -4,6 +4,8 @@
 
 mod address;
 mod arithmetic;
+mod atomic;
+mod built_in;
 mod composite;
 mod control;
 mod declare;
@@ -14,19 +16,23 @@ mod interface;
 mod interpolation;
 mod matrix;
 mod memory;
+mod modes;
+mod operands;
+mod slots;
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::mem::offset_of;
 use std::rc::Rc;
 
-use rspirv::spirv::{ExecutionMode, Op};
+use rspirv::spirv::Op;
 
 use self::interface::Interface;
-use self::memory::{Pointer, Root};
+use self::memory::Pointer;
 use crate::error::{Result, malformed};
 use crate::ir::{Builder, Place, Program, Value};
-use crate::spirv::{Id, Instruction, Kind, Module, Type};
-use crate::{Descriptor, Reflection, Registers, Source, Stage, limits};
+use crate::spirv::{Id, Instruction, Module, Type};
+use crate::{Descriptor, Emit, Reflection, Registers, Source, Stage, limits};
 
 /// The lanes that are not helpers and have not been discarded.
 const LIVE: Place = Place::Register(offset_of!(Registers, live));
@@ -45,6 +51,7 @@ struct Lowering<'a> {
     source: &'a Source<'a>,
     module: &'a Module<'a>,
     code: &'a Builder,
+    specialization: HashMap<u32, u64>,
     types: HashMap<Id, Rc<Type>>,
     items: HashMap<Id, Item>,
     /// The type that each type of device address points to, which may be declared after it.
@@ -62,13 +69,13 @@ struct Lowering<'a> {
     entry_mask: Value,
     call_depth: usize,
     loop_depth: usize,
-    work: usize,
+    work: Cell<usize>,
 }
 
 pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
     let module = Module::parse(source.words)?;
     let entry_point = module.entry_point(source.stage, source.entry_point)?;
-    let code = Builder::new(module.has_barriers && source.stage == Stage::Compute);
+    let code = Builder::new(module.has_barriers && matches!(source.stage, Stage::Compute | Stage::Geometry));
     let entry_mask = code.load(Place::Register(offset_of!(Registers, running)));
     code.set_mask(entry_mask);
 
@@ -76,6 +83,7 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
         source,
         module: &module,
         code: &code,
+        specialization: source.specialization.iter().copied().collect(),
         types: HashMap::new(),
         items: HashMap::new(),
         pointees: HashMap::new(),
@@ -89,7 +97,7 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
         entry_mask,
         call_depth: 0,
         loop_depth: 0,
-        work: 0,
+        work: Cell::new(0),
     };
     for instruction in &module.globals {
         lowering.declaration(instruction)?;
@@ -104,43 +112,6 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
 }
 
 impl Lowering<'_> {
-    fn execution_modes(&mut self, entry_point: Id) -> Result<()> {
-        // A constant with the `WorkgroupSize` decoration, if there was one, takes precedence.
-        let mut size = self.reflection.workgroup_size;
-        let size_is_set = size != [0; 3];
-        for instruction in &self.module.execution_modes {
-            if instruction.word(0)? != entry_point {
-                continue;
-            }
-            match instruction.enumerant(1, ExecutionMode::from_u32)? {
-                ExecutionMode::EarlyFragmentTests => self.reflection.early_fragment_tests = true,
-                ExecutionMode::PostDepthCoverage => self.post_depth_coverage = true,
-                ExecutionMode::LocalSize | ExecutionMode::LocalSizeId if size_is_set => {}
-                ExecutionMode::LocalSize | ExecutionMode::LocalSizeId => {
-                    for (axis, extent) in size.iter_mut().enumerate() {
-                        let word = instruction.word(2 + axis)?;
-                        let is_id = instruction.op == Op::ExecutionModeId;
-                        *extent = if is_id { self.constant(word)? } else { word };
-                    }
-                }
-                ExecutionMode::OriginUpperLeft
-                | ExecutionMode::StencilRefReplacingEXT
-                | ExecutionMode::Xfb
-                | ExecutionMode::DepthReplacing
-                | ExecutionMode::DepthGreater
-                | ExecutionMode::DepthLess
-                | ExecutionMode::DepthUnchanged => {}
-                mode => return Err(instruction.unsupported_with(format_args!("{mode:?}"))),
-            }
-        }
-        let invocations = size.iter().fold(1, |product: usize, &size| product.saturating_mul(size as usize));
-        if self.source.stage == Stage::Compute && limits::WORKGROUP_SIZE.check(invocations)? == 0 {
-            return Err(malformed("the compute shader has no workgroup size"));
-        }
-        self.reflection.workgroup_size = size;
-        Ok(())
-    }
-
     /// Lowers any instruction that may stand in the body of a block.
     fn instruction(&mut self, instruction: &Instruction) -> Result<()> {
         self.lower_by_op(instruction).map_err(|error| error.at(instruction.op))
@@ -165,6 +136,8 @@ impl Lowering<'_> {
                 Ok(())
             }
             Op::ControlBarrier | Op::MemoryBarrier => self.barrier(instruction),
+            Op::EmitVertex | Op::EmitStreamVertex => self.emit(instruction, Emit::Vertex),
+            Op::EndPrimitive | Op::EndStreamPrimitive => self.emit(instruction, Emit::End),
             _ => {
                 let families = [
                     Self::memory,
@@ -186,9 +159,10 @@ impl Lowering<'_> {
     }
 
     /// Counts work done, and stops the compilation once it has grown too large.
-    fn spend(&mut self, work: usize) -> Result<()> {
-        self.work = limits::WORK.check(self.work.saturating_add(work))?;
+    fn spend(&self, work: usize) -> Result<()> {
+        self.work.set(limits::WORK.check(self.work.get().saturating_add(work))?);
         limits::INSTRUCTIONS.check(self.code.size())?;
+        limits::CROSSINGS.check(self.code.crossings())?;
         limits::LOCAL_SCALARS.check(self.code.local_scalars()).map(drop)
     }
 
@@ -197,7 +171,7 @@ impl Lowering<'_> {
         if instruction.result == 0 {
             return Ok(());
         }
-        let ty = self.ty(instruction.result_type)?;
+        let (ty, scalars) = (self.ty(instruction.result_type)?, self.code.flatten(scalars));
         if scalars.len() != ty.scalars {
             return Err(instruction.mismatch());
         }
@@ -214,77 +188,6 @@ impl Lowering<'_> {
     /// How many scalars the instruction's result has.
     fn result_len(&self, instruction: &Instruction) -> Result<usize> {
         limits::VALUE_SCALARS.check(self.ty(instruction.result_type)?.scalars)
-    }
-
-    fn item(&self, id: Id) -> Result<&Item> {
-        self.items.get(&id).ok_or_else(|| malformed(format!("%{id} is used but not defined")))
-    }
-
-    fn constant(&self, id: Id) -> Result<u32> {
-        match self.item(id)? {
-            Item::Value { scalars, .. } if let [Value::Constant(bits)] = **scalars => Ok(bits),
-            _ => Err(malformed(format!("%{id} is not a scalar constant"))),
-        }
-    }
-
-    /// The type and the value of the id in operand `index`.
-    fn typed(&self, instruction: &Instruction, index: usize) -> Result<(Rc<Type>, Rc<[Value]>)> {
-        match self.item(instruction.word(index)?)? {
-            Item::Value { ty, scalars } => Ok((ty.clone(), scalars.clone())),
-            &Item::Pointer(Pointer { root: Root::Address { buffer }, offset, .. }) => {
-                Ok((Type::new(Kind::Address(instruction.result_type))?, [offset, buffer].into()))
-            }
-            Item::Pointer(_) => Err(instruction.unsupported_with("a pointer as a value")),
-        }
-    }
-
-    fn operand(&self, instruction: &Instruction, index: usize) -> Result<Rc<[Value]>> {
-        Ok(self.typed(instruction, index)?.1)
-    }
-
-    /// An operand that has to have exactly `N` scalars.
-    fn fixed<const N: usize>(&self, instruction: &Instruction, index: usize) -> Result<[Value; N]> {
-        self.operand(instruction, index)?.as_ref().try_into().map_err(|_| instruction.mismatch())
-    }
-
-    fn scalar(&self, instruction: &Instruction, index: usize) -> Result<Value> {
-        self.fixed(instruction, index).map(|[scalar]| scalar)
-    }
-
-    /// An operand that has to be a scalar or a vector.
-    fn vector(&self, instruction: &Instruction, index: usize) -> Result<Scalars> {
-        let scalars = self.operand(instruction, index)?;
-        if (1..=4).contains(&scalars.len()) { Ok(scalars.to_vec()) } else { Err(instruction.mismatch()) }
-    }
-
-    /// The first `N` operands, component by component. A scalar operand goes with every component.
-    fn zip<const N: usize>(&self, instruction: &Instruction) -> Result<Vec<[Value; N]>> {
-        let operands = (0..N).map(|index| self.operand(instruction, index)).collect::<Result<Vec<_>>>()?;
-        let len = operands.iter().map(|operand| operand.len()).max().unwrap_or(0);
-        if operands.iter().any(|operand| operand.len() != len && operand.len() != 1) {
-            return Err(instruction.mismatch());
-        }
-        let component = |at: usize| std::array::from_fn(|index| operands[index][at % operands[index].len()]);
-        Ok((0..len).map(component).collect())
-    }
-
-    /// Applies `build` to the first `N` operands, component by component.
-    fn map<const N: usize>(
-        &self,
-        instruction: &Instruction,
-        build: impl FnMut([Value; N]) -> Value,
-    ) -> Result<Scalars> {
-        Ok(self.zip(instruction)?.into_iter().map(build).collect())
-    }
-
-    /// As [`Self::map`], for a result that is a structure of two like members.
-    fn map_to_pair<const N: usize>(
-        &self,
-        instruction: &Instruction,
-        build: impl FnMut([Value; N]) -> (Value, Value),
-    ) -> Result<Scalars> {
-        let (first, second): (Scalars, Scalars) = self.zip(instruction)?.into_iter().map(build).unzip();
-        Ok([first, second].concat())
     }
 
     /// True in the lowest of the lanes that are running.

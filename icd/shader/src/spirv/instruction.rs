@@ -48,7 +48,10 @@ impl<'a> Instruction<'a> {
         for operand in grammar.operands {
             match operand.kind {
                 OperandKind::IdResultType => instruction.result_type = instruction.word(0)?,
-                OperandKind::IdResult => instruction.result = instruction.word(0)?,
+                OperandKind::IdResult => match instruction.word(0)? {
+                    0 => return Err(instruction.malformed("has the result id 0")),
+                    id => instruction.result = id,
+                },
                 _ => break,
             }
             instruction = instruction.skip(1);

@@ -18,6 +18,7 @@ pub(crate) struct Module<'a> {
     pub execution_modes: Vec<Instruction<'a>>,
     /// The name of each imported instruction set.
     pub instruction_sets: HashMap<Id, String>,
+    /// It may stop and be resumed: at a barrier, or to emit a vertex.
     pub has_barriers: bool,
     entry_points: Vec<Instruction<'a>>,
     functions: HashMap<Id, Function<'a>>,
@@ -49,7 +50,7 @@ impl<'a> Module<'a> {
         let mut module = Self::default();
         let mut instructions = Instruction::split_module(words)?;
         instructions.retain(|instruction| !matches!(instruction.op, Op::Nop | Op::Line | Op::NoLine));
-        module.has_barriers = instructions.iter().any(|instruction| instruction.op == Op::ControlBarrier);
+        module.has_barriers = instructions.iter().any(|instruction| stops(instruction.op));
 
         let mut instructions = instructions.into_iter();
         while let Some(instruction) = instructions.next() {
@@ -117,6 +118,7 @@ impl<'a> Module<'a> {
     pub fn entry_point(&self, stage: Stage, name: &str) -> Result<Id> {
         let model = match stage {
             Stage::Vertex => ExecutionModel::Vertex,
+            Stage::Geometry => ExecutionModel::Geometry,
             Stage::Fragment => ExecutionModel::Fragment,
             Stage::Compute => ExecutionModel::GLCompute,
         };
@@ -129,6 +131,11 @@ impl<'a> Module<'a> {
     pub fn function(&self, id: Id) -> Result<&Function<'a>> {
         self.functions.get(&id).ok_or_else(|| malformed(format!("%{id} is not a function")))
     }
+}
+
+fn stops(op: Op) -> bool {
+    use Op::{ControlBarrier, EmitStreamVertex, EmitVertex, EndPrimitive, EndStreamPrimitive};
+    matches!(op, ControlBarrier | EmitVertex | EmitStreamVertex | EndPrimitive | EndStreamPrimitive)
 }
 
 impl<'a> Function<'a> {

@@ -12,6 +12,8 @@ pub(crate) struct Type {
     pub kind: Kind,
     /// How many scalars a value flattens to. It saturates, as a buffer's type may be of any size.
     pub scalars: usize,
+    /// It is, or holds, a 64-bit number.
+    pub is_wide: bool,
     depth: usize,
 }
 
@@ -20,6 +22,10 @@ pub(crate) enum Kind {
     Void,
     /// A boolean, an integer or a float: the instruction says which.
     Scalar,
+    /// Two scalars: the low and the high word of a 64-bit float.
+    Double,
+    /// A 64-bit integer. It is moved like a double, but has no arithmetic: Zink keeps its doubles' bits in these.
+    Long,
     Sequence {
         shape: Shape,
         element: Rc<Type>,
@@ -75,7 +81,7 @@ impl Type {
         let (scalars, inner_depth) = match &kind {
             Kind::Void => (0, 0),
             Kind::Scalar | Kind::Image(_) | Kind::Sampler => (1, 0),
-            Kind::SampledImage(_) | Kind::Address(_) => (2, 0),
+            Kind::Double | Kind::Long | Kind::SampledImage(_) | Kind::Address(_) => (2, 0),
             Kind::Pointer(pointee) => (0, pointee.depth),
             Kind::Sequence { element, count, .. } => (element.scalars.saturating_mul(*count), element.depth),
             Kind::Struct { members, .. } => (
@@ -83,7 +89,25 @@ impl Type {
                 members.iter().map(|member| member.ty.depth).max().unwrap_or(0),
             ),
         };
-        Ok(Rc::new(Self { kind, scalars, depth: limits::TYPE_DEPTH.check(inner_depth + 1)? }))
+        let is_wide = match &kind {
+            Kind::Sequence { element, .. } => element.is_wide,
+            Kind::Struct { members, .. } => members.iter().any(|member| member.ty.is_wide),
+            other => matches!(other, Kind::Double | Kind::Long),
+        };
+        Ok(Rc::new(Self { kind, scalars, is_wide, depth: limits::TYPE_DEPTH.check(inner_depth + 1)? }))
+    }
+
+    /// The kind of the components of a vector or a matrix, and else its own.
+    pub fn component(&self) -> &Kind {
+        match &self.kind {
+            Kind::Sequence { shape: Shape::Vector | Shape::Matrix, element, .. } => element.component(),
+            other => other,
+        }
+    }
+
+    /// The bytes of the widest number in it.
+    pub fn component_bytes(&self) -> usize {
+        if self.is_wide { size_of::<f64>() } else { size_of::<f32>() }
     }
 
     /// The type of one element or member, and where its scalars start.

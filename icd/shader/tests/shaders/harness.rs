@@ -23,22 +23,31 @@ fn run_tool(tool: &str, arguments: &[&str], input: &[u8]) -> Vec<u32> {
     if let Some(seeds) = std::env::var_os("FRISKET_TEST_KEEP_SPIRV") {
         std::fs::copy(&to, Path::new(&seeds).join(directory.path().file_name().unwrap())).unwrap();
     }
-    std::fs::read(to).unwrap().as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
+    read_words(&to)
+}
+
+pub fn read_words(path: &Path) -> Vec<u32> {
+    std::fs::read(path).unwrap().as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
 }
 
 pub fn assemble(text: &str) -> Vec<u32> {
     run_tool("spirv-as", &["--target-env", "spv1.0"], text.as_bytes())
 }
 
-/// The module that glslang makes, and the same after `spirv-opt -O`.
-pub fn modules(stage: Stage, glsl: &str) -> [Vec<u32>; 2] {
+pub fn glslang(stage: Stage, glsl: &str) -> Vec<u32> {
     let extension = match stage {
         Stage::Vertex => "vert",
+        Stage::Geometry => "geom",
         Stage::Fragment => "frag",
         Stage::Compute => "comp",
     };
     let arguments = ["--target-env", "vulkan1.1", "-Od", "-S", extension];
-    let plain = run_tool("glslangValidator", &arguments, format!("#version 450\n{glsl}").as_bytes());
+    run_tool("glslangValidator", &arguments, format!("#version 450\n{glsl}").as_bytes())
+}
+
+/// The module that glslang makes, and the same after `spirv-opt -O`.
+pub fn modules(stage: Stage, glsl: &str) -> [Vec<u32>; 2] {
+    let plain = glslang(stage, glsl);
     let optimised = run_tool("spirv-opt", &["-O"], bytemuck::cast_slice(&plain));
     [plain, optimised]
 }

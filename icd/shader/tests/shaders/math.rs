@@ -19,23 +19,23 @@ fn evaluate(ty: &str, expressions: &[&str], pairs: &[u32]) -> [Vec<Vec<u32>>; 2]
         layout(binding = 0) buffer Pairs {{ {ty} pairs[8][2]; }};
         layout(binding = 1) buffer Results {{ {ty} results[{count}][8]; }};
         void main() {{
-            uint i = gl_LocalInvocationIndex, u, v; int n; float f;
-            {ty} x = pairs[i][0], y = pairs[i][1];
+            uint i = gl_LocalInvocationIndex, u, v; int n;
+            {ty} f, x = pairs[i][0], y = pairs[i][1];
             {}
         }}",
         stores.collect::<String>()
     );
     shaders(Stage::Compute, &glsl).map(|shader| {
-        let world = World::with_buffers(&[pairs, &vec![0; 8 * count]]);
+        let world = World::with_buffers(&[pairs, &vec![0; pairs.len() / 2 * count]]);
         shader.dispatch(&world, [0; 3], [1; 3]);
-        world.words(1).chunks(8).map(<[u32]>::to_vec).collect()
+        world.words(1).chunks(pairs.len() / 2).map(<[u32]>::to_vec).collect()
     })
 }
 
 /// A GLSL expression and the same in Rust.
 type Case<T> = (&'static str, fn(T, T) -> T);
 
-fn check<T: bytemuck::Pod + std::fmt::Debug>(
+pub fn check<T: bytemuck::Pod + std::fmt::Debug>(
     ty: &str,
     pairs: &[[T; 2]],
     cases: &[Case<T>],
@@ -44,8 +44,8 @@ fn check<T: bytemuck::Pod + std::fmt::Debug>(
     let expressions: Vec<_> = cases.iter().map(|case| case.0).collect();
     for rows in evaluate(ty, &expressions, bytemuck::cast_slice(pairs)) {
         for ((text, expected), row) in cases.iter().zip(rows) {
-            for (&[x, y], bits) in pairs.iter().zip(row) {
-                let (got, expected) = (bytemuck::cast(bits), expected(x, y));
+            for (&[x, y], bytes) in pairs.iter().zip(bytemuck::cast_slice(&row).chunks(size_of::<T>())) {
+                let (got, expected) = (bytemuck::pod_read_unaligned(bytes), expected(x, y));
                 assert!(
                     agree(got, expected),
                     "{text} is {got:?}, not {expected:?}, for x = {x:?}, y = {y:?}"

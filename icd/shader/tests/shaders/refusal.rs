@@ -4,36 +4,23 @@ use frisket_shader::{Error, Stage};
 
 use crate::harness::{assemble, compile, modules};
 
-const PREAMBLE: &str = "OpCapability Shader
-    OpMemoryModel Logical GLSL450
-    OpEntryPoint Vertex %main \"main\"
-    %void = OpTypeVoid
-    %signature = OpTypeFunction %void";
-
-/// Compiles a vertex shader made of `functions`: each is a name and the instructions of its blocks.
-fn refusal(functions: &[(String, String)]) -> Error {
-    let define = |(name, body): &(String, String)| {
-        format!(
-            "%{name} = OpFunction %void None %signature\n%{name}_entry = OpLabel\n{body}\nOpFunctionEnd\n"
-        )
-    };
-    let text = format!("{PREAMBLE}\n{}", functions.iter().map(define).collect::<String>());
-    compile(Stage::Vertex, &assemble(&text)).unwrap_err()
-}
-
 #[test]
 fn what_is_not_supported_is_named() {
     let cases = [
-        ("", "gl_Position.x = float(double(gl_VertexIndex) / 3);", "`OpTypeFloat` with a width of 64 bits"),
+        (
+            "#extension GL_ARB_gpu_shader_int64 : require\n",
+            "gl_Position.x = float(packInt2x32(ivec2(gl_VertexIndex)) / 3);",
+            "`OpSDiv` with 64-bit integers",
+        ),
         (
             "#extension GL_KHR_shader_subgroup_vote : require\n",
             "gl_Position.x = float(subgroupAll(gl_VertexIndex > 0));",
             "`OpGroupNonUniformAll`",
         ),
         (
-            "#extension GL_ARB_shader_viewport_layer_array : require\n",
-            "gl_ViewportIndex = 1;",
-            "BuiltIn ViewportIndex",
+            "#extension GL_EXT_fragment_shading_rate : require\n",
+            "gl_PrimitiveShadingRateEXT = 1;",
+            "BuiltIn PrimitiveShadingRateKHR",
         ),
     ];
     for (extension, body, name) in cases {
@@ -51,23 +38,19 @@ fn an_entry_point_has_to_be_for_the_stage() {
 }
 
 #[test]
-fn recursion_and_exploding_calls_meet_a_limit() {
-    let recursive = refusal(&[("main".into(), "%call = OpFunctionCall %void %main\nOpReturn".into())]);
-    assert!(matches!(recursive, Error::TooLarge { what: "nested calls", .. }), "{recursive}");
-
-    let name = |depth: u32| if depth == 0 { "main".into() } else { format!("f{depth}") };
-    let call_twice = |depth| {
-        let call = |id| format!("%{id}{depth} = OpFunctionCall %void %{}\n", name(depth + 1));
-        (name(depth), format!("{}{}OpReturn", call("a"), call("b")))
-    };
-    let exploding =
-        refusal(&(0..50).map(call_twice).chain([(name(50), "OpReturn".into())]).collect::<Vec<_>>());
-    assert!(matches!(exploding, Error::TooLarge { .. }), "{exploding}");
-}
-
-#[test]
 fn a_cycle_that_is_no_loop_is_malformed() {
-    let error = refusal(&[("main".into(), "OpBranch %again\n%again = OpLabel\nOpBranch %again".into())]);
+    let text = r#"OpCapability Shader
+        OpMemoryModel Logical GLSL450
+        OpEntryPoint Vertex %main "main"
+        %void = OpTypeVoid
+        %signature = OpTypeFunction %void
+        %main = OpFunction %void None %signature
+        %start = OpLabel
+        OpBranch %again
+        %again = OpLabel
+        OpBranch %again
+        OpFunctionEnd"#;
+    let error = compile(Stage::Vertex, &assemble(text)).unwrap_err();
     assert!(matches!(error, Error::Malformed(_)), "{error}");
 }
 

@@ -1,4 +1,4 @@
-//! Transform feedback, from the vertex shader. There is one stream.
+//! Transform feedback, from the vertex or the geometry shader. There is one stream.
 
 use ash::vk;
 use frisket_render::{Command, FeedbackBuffers};

@@ -1,9 +1,10 @@
 //! The commands that set how primitives are assembled and rasterized.
 
 use ash::vk;
-use frisket_render::StateChange;
+use frisket_render::{Command, MAX_VIEWPORTS, StateChange};
 
-use super::command_buffer::{set_state, switches};
+use super::command_buffer::{record, set_state, switches};
+use crate::abi::array;
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{Checked, checked_enum, require};
 
@@ -34,8 +35,9 @@ unsafe extern "system" fn vkCmdSetViewport(
     count: u32,
     viewports: *const vk::Viewport,
 ) {
-    set_state(buffer, "vkCmdSetViewport", || {
-        only(first, count, viewports, "firstViewport-01223").map(StateChange::Viewport)
+    record(buffer, "vkCmdSetViewport", || {
+        Ok(for_each_viewport("firstViewport-01223", first, array(viewports, count), StateChange::Viewport)?
+            .map(Command::SetState))
     });
 }
 
@@ -44,8 +46,9 @@ unsafe extern "system" fn vkCmdSetViewportWithCount(
     count: u32,
     viewports: *const vk::Viewport,
 ) {
-    set_state(buffer, "vkCmdSetViewportWithCount", || {
-        only(0, count, viewports, "viewportCount-03394").map(StateChange::Viewport)
+    record(buffer, "vkCmdSetViewportWithCount", || {
+        Ok(for_each_viewport("viewportCount-03394", 0, array(viewports, count), StateChange::Viewport)?
+            .map(Command::SetState))
     });
 }
 
@@ -55,8 +58,9 @@ unsafe extern "system" fn vkCmdSetScissor(
     count: u32,
     scissors: *const vk::Rect2D,
 ) {
-    set_state(buffer, "vkCmdSetScissor", || {
-        only(first, count, scissors, "firstScissor-00592").map(StateChange::Scissor)
+    record(buffer, "vkCmdSetScissor", || {
+        Ok(for_each_viewport("firstScissor-00592", first, array(scissors, count), StateChange::Scissor)?
+            .map(Command::SetState))
     });
 }
 
@@ -65,15 +69,21 @@ unsafe extern "system" fn vkCmdSetScissorWithCount(
     count: u32,
     scissors: *const vk::Rect2D,
 ) {
-    set_state(buffer, "vkCmdSetScissorWithCount", || {
-        only(0, count, scissors, "scissorCount-03397").map(StateChange::Scissor)
+    record(buffer, "vkCmdSetScissorWithCount", || {
+        Ok(for_each_viewport("scissorCount-03397", 0, array(scissors, count), StateChange::Scissor)?
+            .map(Command::SetState))
     });
 }
 
-/// The one viewport or scissor that there is.
-unsafe fn only<T: Copy>(first: u32, count: u32, values: *const T, rule: &str) -> Checked<T> {
-    require((first, count) == (0, 1), rule, "maxViewports is 1; set index 0 alone")?;
-    Ok(*values)
+/// Sets the viewports or the scissors from `first` on. `rule` is the one that keeps them within the limit.
+pub(super) fn for_each_viewport<T: Copy>(
+    rule: &str,
+    first: u32,
+    values: &[T],
+    change: fn(usize, T) -> StateChange,
+) -> Checked<impl Iterator<Item = StateChange>> {
+    require(first as usize + values.len() <= MAX_VIEWPORTS, rule, "an index is beyond maxViewports")?;
+    Ok((first as usize..).zip(values).map(move |(index, &value)| change(index, value)))
 }
 
 unsafe extern "system" fn vkCmdSetCullMode(buffer: vk::CommandBuffer, mode: vk::CullModeFlags) {
@@ -133,8 +143,9 @@ pub(super) fn front_face(winding: vk::FrontFace) -> Checked<StateChange> {
         .map(StateChange::FrontFace)
 }
 
-/// The topologies after the fan need geometry or tessellation shaders.
+/// Patches, which come last, need tessellation shaders.
 pub(super) fn topology(parameter: &str, value: vk::PrimitiveTopology) -> Checked<StateChange> {
-    checked_enum(parameter, value, vk::PrimitiveTopology::POINT_LIST..=vk::PrimitiveTopology::TRIANGLE_FAN)
+    use vk::PrimitiveTopology as Topology;
+    checked_enum(parameter, value, Topology::POINT_LIST..=Topology::TRIANGLE_STRIP_WITH_ADJACENCY)
         .map(StateChange::Topology)
 }

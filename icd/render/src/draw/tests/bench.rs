@@ -49,6 +49,10 @@ pub fn vertex_shader_with(declarations: &str, body: &str) -> Arc<Shader> {
     compile(Stage::Vertex, "vert", &glsl)
 }
 
+pub fn geometry_shader(glsl: &str) -> Arc<Shader> {
+    compile(Stage::Geometry, "geom", glsl)
+}
+
 /// Shaders whose fragment stage is `body`. It can read the vertex colour as `smooth_in`, `linear_in` and
 /// `flat_in`, and writes `color`.
 pub fn shaders(body: &str) -> GraphicsShaders {
@@ -60,7 +64,11 @@ pub fn shaders(body: &str) -> GraphicsShaders {
         layout(location = 0, index = 1) out vec4 second;
         void main() {{ {body} }}"
     );
-    GraphicsShaders { vertex: VERTEX.clone(), fragment: Some(compile(Stage::Fragment, "frag", &glsl)) }
+    GraphicsShaders {
+        vertex: VERTEX.clone(),
+        geometry: None,
+        fragment: Some(compile(Stage::Fragment, "frag", &glsl)),
+    }
 }
 
 pub fn memory_with<T: bytemuck::Pod>(values: &[T]) -> Memory {
@@ -113,8 +121,9 @@ impl Bench {
         let mut state = GraphicsState {
             attributes: [0, 1].map(attribute).into(),
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
-            viewport: vk::Viewport::default().width(size as f32).height(size as f32).max_depth(1.0),
-            scissor: area,
+            viewports: [vk::Viewport::default().width(size as f32).height(size as f32).max_depth(1.0); _]
+                .into(),
+            scissors: [area; _].into(),
             sample_mask: u32::MAX,
             blend: [write_all; _],
             ..GraphicsState::default()

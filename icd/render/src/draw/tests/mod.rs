@@ -2,6 +2,7 @@
 
 mod bench;
 mod fragments;
+mod geometry;
 mod multisampling;
 mod primitives;
 mod targets;

@@ -6,7 +6,7 @@ use ash::vk::{self, PrimitiveTopology as Topology};
 
 use super::bench::{Bench, WHITE, assert_near, memory_with, vertex_shader, vertex_shader_with};
 use super::{RGBA8, RGBA32F};
-use crate::{DepthBias, Feedback, Indices, Memory};
+use crate::{DepthBias, Feedback, Indices, Memory, StateChange};
 
 #[test]
 fn strips_and_fans_keep_their_winding_and_provoking_vertex_across_a_restart() {
@@ -57,7 +57,9 @@ fn depth_is_clipped_unless_it_is_clamped() {
         let mut bench = Bench::new(8, RGBA8, "");
         bench.test_depth(vk::CompareOp::ALWAYS);
         bench.state.depth_clamp = depth_clamp;
-        (bench.state.viewport.min_depth, bench.state.viewport.max_depth) = (0.75, 0.25);
+        bench
+            .state
+            .apply(&StateChange::Viewport(0, bench.state.viewports[0].min_depth(0.75).max_depth(0.25)));
         bench.draw(&bench.cover([-0.5, 1.5], WHITE));
         bench.render();
         let expected = bench.expect(|x, _| match (x as f32 + 0.5) / 4.0 - 0.5 {
@@ -87,7 +89,10 @@ fn a_fan_to_infinity_covers_each_pixel_of_the_viewport_once() {
     let mut bench = Bench::new(140, RGBA8, "");
     bench.count_in_stencil();
     (bench.state.topology, bench.state.depth_clamp) = (Topology::TRIANGLE_FAN, true);
-    bench.state.viewport = vk::Viewport::default().x(3.0).y(135.0).width(130.0).height(-131.0);
+    bench.state.apply(&StateChange::Viewport(
+        0,
+        vk::Viewport::default().x(3.0).y(135.0).width(130.0).height(-131.0),
+    ));
     let direction = |step: u8| (f32::from(step % 23) * std::f32::consts::TAU / 23.0).sin_cos();
     let rim = (0..=23).map(direction).map(|(y, x)| [[x, y, 1.0, 0.0], WHITE]);
     bench.draw(&std::iter::once([[0.1, 0.3, 0.5, 1.0], WHITE]).chain(rim).collect::<Vec<_>>());
@@ -118,7 +123,7 @@ fn wild_vertices_stay_inside_the_scissor() {
     let mut bench = Bench::new(16, RGBA8, "color = vec4(smooth_in.rgb, 1);");
     bench.count_in_stencil();
     bench.test_depth(vk::CompareOp::ALWAYS);
-    bench.state.scissor = vk::Rect2D { offset: vk::Offset2D { x: 3, y: 0 }, ..bench.state.scissor };
+    bench.state.apply(&StateChange::Scissor(0, bench.state.scissors[0].offset(vk::Offset2D { x: 3, y: 0 })));
     bench.state.depth_bias = DepthBias { constant: 1.0, clamp: 0.0, slope: 1.0 };
     for topology in [Topology::TRIANGLE_STRIP, Topology::LINE_STRIP, Topology::POINT_LIST] {
         for flag in [false, true] {

@@ -39,12 +39,13 @@ structures! {
         features.shader_sampled_image_array_dynamic_indexing,
         features.shader_storage_buffer_array_dynamic_indexing,
         features.shader_storage_image_array_dynamic_indexing, features.shader_clip_distance,
-        features.shader_cull_distance, features.inherited_queries,
+        features.shader_cull_distance, features.inherited_queries, features.geometry_shader,
+        features.shader_tessellation_and_geometry_point_size, features.multi_viewport, features.shader_float64,
     }
 
-    PhysicalDeviceVulkan11Features { multiview, shader_draw_parameters, }
+    PhysicalDeviceVulkan11Features { multiview, multiview_geometry_shader, shader_draw_parameters, }
     PhysicalDevice16BitStorageFeatures { ..storage_input_output16 }
-    PhysicalDeviceMultiviewFeatures { multiview, ..multiview_tessellation_shader }
+    PhysicalDeviceMultiviewFeatures { multiview, multiview_geometry_shader, ..multiview_tessellation_shader }
     PhysicalDeviceProtectedMemoryFeatures { ..protected_memory }
     PhysicalDeviceSamplerYcbcrConversionFeatures { ..sampler_ycbcr_conversion }
     PhysicalDeviceShaderDrawParametersFeatures { shader_draw_parameters, }
@@ -54,7 +55,8 @@ structures! {
         sampler_mirror_clamp_to_edge, draw_indirect_count, scalar_block_layout, imageless_framebuffer,
         uniform_buffer_standard_layout, shader_subgroup_extended_types, separate_depth_stencil_layouts,
         host_query_reset, timeline_semaphore, buffer_device_address, vulkan_memory_model,
-        vulkan_memory_model_device_scope, shader_output_layer, subgroup_broadcast_dynamic_id,
+        vulkan_memory_model_device_scope, shader_output_layer, shader_output_viewport_index,
+        subgroup_broadcast_dynamic_id,
     }
     PhysicalDevice8BitStorageFeatures { ..storage_push_constant8 }
     PhysicalDeviceBufferDeviceAddressFeatures { buffer_device_address, ..buffer_device_address_multi_device }

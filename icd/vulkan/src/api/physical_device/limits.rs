@@ -4,9 +4,12 @@ use ash::vk::{self, SampleCountFlags as Samples};
 use frisket_driver::SUBPIXEL_BITS;
 use frisket_render::{
     MAX_COLOR_ATTACHMENTS, MAX_DESCRIPTOR_SETS, MAX_LOD_BIAS, MAX_PUSH_CONSTANT_BYTES, MAX_VERTEX_BINDINGS,
-    MAX_WIDTH,
+    MAX_VIEWPORTS, MAX_WIDTH,
 };
-use frisket_shader::{MAX_DISTANCES, MAX_LOCATIONS};
+use frisket_shader::{
+    MAX_DISTANCES, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_LOCATIONS, MAX_WORKGROUP_BYTES,
+    MAX_WORKGROUP_SIZE,
+};
 
 /// The side of the largest 1D, 2D or cube image, framebuffer and viewport.
 const MAX_SIDE: u32 = 4096;
@@ -19,7 +22,6 @@ pub const MAX_VIEWS: u32 = 8;
 /// Descriptors live in ordinary memory, so this is only a promise that is easy to keep.
 pub const MAX_DESCRIPTORS: u32 = 1024;
 const MAX_COMPONENTS: u32 = 4 * MAX_LOCATIONS as u32;
-const MAX_WORKGROUP: u32 = 1024;
 /// The size of the largest texel, and of a shader's largest vector.
 const BUFFER_ALIGNMENT: u64 = 16;
 
@@ -71,19 +73,19 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_tessellation_control_total_output_components: 0,
     max_tessellation_evaluation_input_components: 0,
     max_tessellation_evaluation_output_components: 0,
-    max_geometry_shader_invocations: 0,
-    max_geometry_input_components: 0,
-    max_geometry_output_components: 0,
-    max_geometry_output_vertices: 0,
-    max_geometry_total_output_components: 0,
+    max_geometry_shader_invocations: MAX_GEOMETRY_INVOCATIONS,
+    max_geometry_input_components: MAX_COMPONENTS,
+    max_geometry_output_components: MAX_COMPONENTS,
+    max_geometry_output_vertices: MAX_GEOMETRY_VERTICES,
+    max_geometry_total_output_components: 1024,
     max_fragment_input_components: MAX_COMPONENTS,
     max_fragment_output_attachments: MAX_COLOR_ATTACHMENTS as u32,
     max_fragment_dual_src_attachments: 1,
     max_fragment_combined_output_resources: MAX_DESCRIPTORS,
-    max_compute_shared_memory_size: 32 << 10,
+    max_compute_shared_memory_size: MAX_WORKGROUP_BYTES,
     max_compute_work_group_count: [u16::MAX as u32; 3],
-    max_compute_work_group_invocations: MAX_WORKGROUP,
-    max_compute_work_group_size: [MAX_WORKGROUP; 3],
+    max_compute_work_group_invocations: MAX_WORKGROUP_SIZE,
+    max_compute_work_group_size: [MAX_WORKGROUP_SIZE; 3],
     sub_pixel_precision_bits: SUBPIXEL_BITS,
     sub_texel_precision_bits: 8,
     mipmap_precision_bits: 8,
@@ -91,7 +93,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_draw_indirect_count: u16::MAX as u32,
     max_sampler_lod_bias: MAX_LOD_BIAS,
     max_sampler_anisotropy: 1.0,
-    max_viewports: 1,
+    max_viewports: MAX_VIEWPORTS as u32,
     max_viewport_dimensions: [MAX_SIDE; 2],
     viewport_bounds_range: [-2.0 * MAX_SIDE as f32, 2.0 * MAX_SIDE as f32 - 1.0],
     viewport_sub_pixel_bits: SUBPIXEL_BITS,

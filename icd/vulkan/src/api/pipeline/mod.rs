@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use ash::vk;
 use frisket_render::Command;
-use frisket_shader::{Shader, Source, Stage};
+use frisket_shader::{Source, Stage};
 
 use super::command_buffer::record;
 use super::device::Device;
@@ -57,6 +57,7 @@ fn words(bytes: &[u8]) -> Vec<u32> {
 fn stage_of(stage: vk::ShaderStageFlags) -> Result<Stage, Failure> {
     match stage {
         vk::ShaderStageFlags::VERTEX => Ok(Stage::Vertex),
+        vk::ShaderStageFlags::GEOMETRY => Ok(Stage::Geometry),
         vk::ShaderStageFlags::FRAGMENT => Ok(Stage::Fragment),
         vk::ShaderStageFlags::COMPUTE => Ok(Stage::Compute),
         other => Err(Failure::unsupported(format_args!("the shader stage {other:?}"))),
@@ -78,19 +79,17 @@ unsafe extern "system" fn vkCreateGraphicsPipelines(
         |info| (info.flags, info.p_next),
         |device, info| {
             let static_state = static_state::translate(info)?;
-            let (mut vertex, mut fragment) = (None, None);
-            for stage in array(info.p_stages, info.stage_count) {
-                let slot =
-                    if stage.stage == vk::ShaderStageFlags::VERTEX { &mut vertex } else { &mut fragment };
-                *slot = Some(compile(device, stage, info.flags)?);
+            let stages = array(info.p_stages, info.stage_count);
+            if !stages.iter().any(|stage| stage.stage == vk::ShaderStageFlags::VERTEX) {
+                let violation = Violation::new("stage-02096", "there is no vertex shader");
+                return Err(violation.fail("VkGraphicsPipelineCreateInfo"));
             }
-            if vertex.is_none() {
-                return Err(Violation::new("stage-02096", "there is no vertex shader")
-                    .fail("VkGraphicsPipelineCreateInfo"));
+            let mut commands =
+                Vec::from([Stage::Geometry, Stage::Fragment].map(|it| Command::BindShader(it, None)));
+            for stage in stages {
+                commands.push(bind(device, stage, info.flags)?);
             }
-            let shaders =
-                [Command::BindShader(Stage::Vertex, vertex), Command::BindShader(Stage::Fragment, fragment)];
-            Ok(shaders.into_iter().chain(static_state.into_iter().map(Command::SetState)).collect())
+            Ok(commands.into_iter().chain(static_state.into_iter().map(Command::SetState)).collect())
         },
     )
 }
@@ -108,9 +107,7 @@ unsafe extern "system" fn vkCreateComputePipelines(
         array(infos, count),
         pipelines,
         |info| (info.flags, info.p_next),
-        |device, info| {
-            Ok(vec![Command::BindShader(Stage::Compute, Some(compile(device, &info.stage, info.flags)?))])
-        },
+        |device, info| Ok(vec![bind(device, &info.stage, info.flags)?]),
     )
 }
 
@@ -147,30 +144,33 @@ unsafe fn create_each<Info>(
     result
 }
 
-unsafe fn compile(
+/// Compiles a stage, and gives the command that binds it.
+unsafe fn bind(
     device: &Device,
     info: &vk::PipelineShaderStageCreateInfo,
     flags: vk::PipelineCreateFlags,
-) -> Result<Arc<Shader>, Failure> {
+) -> Result<Command, Failure> {
     let source = Source {
         stage: stage_of(info.stage)?,
         words: info.module.get(),
         entry_point: &CStr::from_ptr(info.p_name).to_string_lossy(),
         specialization: &constants(info.p_specialization_info),
     };
-    if flags.contains(vk::PipelineCreateFlags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
-        return Ok(device.shaders.find(&source).ok_or(vk::Result::PIPELINE_COMPILE_REQUIRED)?);
-    }
-    Ok(device.shaders.compile(&source)?)
+    let shader = match flags.contains(vk::PipelineCreateFlags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
+        true => device.shaders.find(&source).ok_or(vk::Result::PIPELINE_COMPILE_REQUIRED)?,
+        false => device.shaders.compile(&source)?,
+    };
+    Ok(Command::BindShader(source.stage, Some(shader)))
 }
 
-/// The id and the bits of each specialization constant. Shaders have only 32-bit types.
-unsafe fn constants(info: *const vk::SpecializationInfo) -> Vec<(u32, u32)> {
+/// The id and the bits of each specialization constant.
+unsafe fn constants(info: *const vk::SpecializationInfo) -> Vec<(u32, u64)> {
     let Some(info) = info.as_ref() else { return Vec::new() };
     let data = bytes(info.p_data, info.data_size);
     let constant = |entry: &vk::SpecializationMapEntry| {
         let value = data.get(entry.offset as usize..)?.get(..entry.size)?;
-        Some((entry.constant_id, u32::from_ne_bytes(value.try_into().ok()?)))
+        let word = || value.try_into().map(u32::from_ne_bytes).map(u64::from);
+        Some((entry.constant_id, value.try_into().map(u64::from_ne_bytes).or_else(|_| word()).ok()?))
     };
     array(info.p_map_entries, info.map_entry_count).iter().filter_map(constant).collect()
 }

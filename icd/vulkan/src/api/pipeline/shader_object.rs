@@ -29,7 +29,7 @@ handles!(vk::ShaderEXT => ShaderObject);
 pub struct ShaderObject {
     shader: Arc<Shader>,
     /// All that it was compiled from: the UUID, the entry point as a C string, and then as words the number of
-    /// specialization constants, their ids and values, and the SPIR-V.
+    /// specialization constants, the id and the low and high half of each, and the SPIR-V.
     binary: Vec<u8>,
 }
 
@@ -61,8 +61,9 @@ impl ShaderObject {
             code.to_vec()
         } else {
             let constants = constants(info.p_specialization_info);
-            let numbers =
-                [constants.len() as u32].into_iter().chain(constants.into_iter().flat_map(<[u32; 2]>::from));
+            let entries =
+                constants.iter().flat_map(|&(id, bits)| [id, bits as u32, (bits >> u32::BITS) as u32]);
+            let numbers = [constants.len() as u32].into_iter().chain(entries);
             let numbers: Vec<_> = numbers.flat_map(u32::to_ne_bytes).collect();
             [&SHADER_BINARY_UUID, CStr::from_ptr(info.p_name).to_bytes_with_nul(), &numbers, code].concat()
         };
@@ -77,8 +78,9 @@ fn compile(device: &Device, stage: Stage, binary: &[u8]) -> Option<Result<Arc<Sh
     let name = CStr::from_bytes_until_nul(binary).ok()?;
     let words = words(&binary[name.count_bytes() + 1..]);
     let (&count, rest) = words.split_first()?;
-    let (constants, words) = rest.split_at_checked(2 * count as usize)?;
-    let specialization: Vec<_> = constants.as_chunks().0.iter().map(|&[id, bits]| (id, bits)).collect();
+    let (constants, words) = rest.split_at_checked(3 * count as usize)?;
+    let constant = |&[id, low, high]: &[u32; 3]| (id, u64::from(high) << u32::BITS | u64::from(low));
+    let specialization: Vec<_> = constants.as_chunks().0.iter().map(constant).collect();
     let source =
         Source { stage, words, entry_point: &name.to_string_lossy(), specialization: &specialization };
     Some(device.shaders.compile(&source).map_err(Failure::from))

@@ -39,7 +39,9 @@ pub unsafe fn translate(info: &vk::GraphicsPipelineCreateInfo) -> Result<Vec<Sta
     {
         return Ok(changes.list);
     }
-    changes.viewport(&changes.part(info.p_viewport_state, "pViewportState", Dynamic::VIEWPORT_WITH_COUNT));
+    changes
+        .viewport(&changes.part(info.p_viewport_state, "pViewportState", Dynamic::VIEWPORT_WITH_COUNT))
+        .map_err(|violation| violation.fail("VkPipelineViewportStateCreateInfo"))?;
     changes.multisample(&changes.part(
         info.p_multisample_state,
         "pMultisampleState",
@@ -195,16 +197,29 @@ impl Changes<'_> {
         self.set_checked(Dynamic::FRONT_FACE, structure, raster::front_face(info.front_face))
     }
 
-    unsafe fn viewport(&mut self, info: &vk::PipelineViewportStateCreateInfo) {
+    unsafe fn viewport(&mut self, info: &vk::PipelineViewportStateCreateInfo) -> Checked<()> {
         if self.is_static(Dynamic::VIEWPORT) && self.is_static(Dynamic::VIEWPORT_WITH_COUNT) {
-            self.list.push(StateChange::Viewport(*needed(info.p_viewports, "pViewports")));
+            let viewports = array(info.p_viewports, info.viewport_count);
+            self.list.extend(raster::for_each_viewport(
+                "viewportCount-01218",
+                0,
+                viewports,
+                StateChange::Viewport,
+            )?);
         }
         if self.is_static(Dynamic::SCISSOR) && self.is_static(Dynamic::SCISSOR_WITH_COUNT) {
-            self.list.push(StateChange::Scissor(*needed(info.p_scissors, "pScissors")));
+            let scissors = array(info.p_scissors, info.scissor_count);
+            self.list.extend(raster::for_each_viewport(
+                "scissorCount-01219",
+                0,
+                scissors,
+                StateChange::Scissor,
+            )?);
         }
         let control = chained::<vk::PipelineViewportDepthClipControlCreateInfoEXT>(info.p_next);
         let from_minus_one = control.is_some_and(|control| is_true(control.negative_one_to_one));
         self.set(Dynamic::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT, StateChange::DepthFromMinusOne(from_minus_one));
+        Ok(())
     }
 
     unsafe fn multisample(&mut self, info: &vk::PipelineMultisampleStateCreateInfo) -> Result<(), Failure> {
