@@ -9,6 +9,7 @@ BLOCKS ?= stage4 core1
 PARSERS ?= spirv link replies
 SECONDS_EACH ?= 600
 CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients,frisket-fuzz/main
+WGPU_EXAMPLE := --manifest-path examples/wgpu/Cargo.toml
 YOWASP := target/yowasp
 FUSESOC := target/fusesoc
 WITH_YOWASP := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH"
@@ -40,6 +41,7 @@ setup-test:
 
 lint: setup-test
 	cargo fmt --check
+	cargo fmt --check $(WGPU_EXAMPLE)
 	shellcheck $(wildcard tests/*/*.sh tests/*/src/*.sh) .ci/run tools/*
 	$(CLIPPY) --all-targets -- -D warnings
 	$(CLIPPY) --test vfio -- -D warnings
@@ -50,6 +52,7 @@ test-vfio: setup
 
 test-clients: setup-test
 	@tools/install-packages piglit mesa-utils libgl1-mesa-dri
+	cargo clippy --locked $(WGPU_EXAMPLE) --target-dir target/tmp/wgpu -- -D warnings
 	FRISKET_TEST_ENDURANCE=1 cargo test --release --workspace --features frisket-vulkan-tests/clients --test vulkan \
 		-- clients:: endurance::
 
