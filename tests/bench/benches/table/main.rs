@@ -6,7 +6,7 @@ mod tables;
 
 use anyhow::{Context, Result, ensure};
 use ash::vk;
-use frisket_bench::{Drivers, Kind, Load, Timing};
+use frisket_bench::{Drivers, Kind, Load, Timing, UNITS};
 use frisket_client::{Gpu, Target};
 
 /// The drivers may differ where two depths are a step apart, and in which side of an edge a clipped triangle takes.
@@ -113,6 +113,26 @@ fn print_growth(drivers: &Drivers) -> Result<()> {
     Ok(())
 }
 
+fn print_lanes(drivers: &Drivers) -> Result<()> {
+    let mut rows = Vec::new();
+    for load in Load::ALL {
+        eprintln!("drawing {} at each lane count", load.name());
+        let mut cells = vec![load.name()];
+        let mut images = Vec::new();
+        for (_, device) in UNITS {
+            let (Timing { report, .. }, image) =
+                Program::Load(load).best_of(1, drivers, &drivers.unit(device)?)?;
+            cells.push(format!("{:.2}", report.samples_tested as f64 / report.cycles as f64));
+            images.push(image);
+        }
+        ensure!(images.iter().all(|image| *image == images[0]), "{} depends on the lanes", load.name());
+        rows.push(cells.join(" | "));
+    }
+    let lanes = UNITS.map(|(lanes, _)| lanes.to_string()).join(" | ");
+    tables::print("Measured: samples a clock, by lanes", &format!("Load | {lanes}"), rows);
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let drivers = Drivers::find()?;
     print_growth(&drivers)?;
@@ -120,6 +140,7 @@ fn main() -> Result<()> {
     let scenes = frisket::scene_names().map(|name| Program::Scene(name).compare(name.to_owned(), &drivers));
     let rows = loads.chain(scenes).collect::<Result<Vec<_>>>()?;
     tables::print_all(&rows);
+    print_lanes(&drivers)?;
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("performance.svg");
     plot::draw(&rows[..Load::ALL.len()], &path)?;
     println!("The plot is {}", path.display());
