@@ -89,8 +89,14 @@ fn area(opcode: Opcode, side: u32) -> Header {
     header.set_opcode(opcode);
     header.set_right(side as u8);
     header.set_bottom(side as u8);
-    header.set_reply(opcode == Opcode::Test);
     header
+}
+
+/// A Test that replies with its masks.
+fn shaded(side: u32) -> Beat {
+    let mut header = area(Opcode::Test, side);
+    header.set_reply(true);
+    header.0
 }
 
 /// A packet that loads or stores the whole tile.
@@ -117,7 +123,7 @@ fn stage(lanes: Lanes) -> usize {
 }
 
 pub fn table() -> String {
-    let block = [area(Opcode::Test, BLOCK_SIZE).0];
+    let block = [shaded(BLOCK_SIZE)];
     let rows: [(&str, &dyn Fn(Lanes) -> usize); _] = [
         ("The stage: a job to its answer", &stage),
         ("`rst` low to `s_axis_tready`", &|lanes| Core::after_reset(lanes).until(|pins| pins.commands_ready)),
@@ -131,6 +137,7 @@ pub fn table() -> String {
         ("Each further Write", &|lanes| period(lanes, &[write_packet()])),
         ("Each further Test of one block", &|lanes| period(lanes, &block)),
         ("Each further Test of the whole tile", &|lanes| period(lanes, &[area(Opcode::Test, TILE_SIZE).0])),
+        ("The same, with `reply`", &|lanes| period(lanes, &[shaded(TILE_SIZE)])),
         ("Each further clear of the tile", &|lanes| period(lanes, &[area(Opcode::Fill, TILE_SIZE).0])),
         ("Each further load of a D24S8 tile", &|lanes| period(lanes, &transfer(Opcode::Fill))),
         ("Each further store of a D24S8 tile", &|lanes| period(lanes, &transfer(Opcode::Read))),

@@ -1,5 +1,5 @@
-//! Verilator, Icarus, Yosys and FuseSoC accept the files. The last two are slow, so they get every design only from
-//! `make test-export`.
+//! Verilator, Icarus, Yosys and FuseSoC accept the files. The last two are slow, so they get one design each, and
+//! more only from `make test-export`.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,13 +11,14 @@ use crate::{Folder, MANUAL};
 const LINT: &str = "verilator --lint-only -Wall $TOP.v";
 
 fn all() -> impl Iterator<Item = Folder> {
-    assert_eq!(DESIGNS.len(), 9);
+    assert_eq!(DESIGNS.len(), 12);
     DESIGNS.iter().copied().map(Folder::new)
 }
 
-fn all_or(top: &str, lanes: u32) -> Vec<Folder> {
+fn many_or(top: &str, lanes: u32) -> Vec<Folder> {
     match std::env::var_os("FRISKET_TEST_ALL_EXPORTS") {
-        Some(_) => all().collect(),
+        // Synthesis of 32 lanes takes minutes, and the core has all that is special to them.
+        Some(_) => all().filter(|folder| folder.design.lanes < 32 || folder.design.top == "core").collect(),
         None => vec![Folder::of(top, lanes)],
     }
 }
@@ -95,8 +96,8 @@ fn the_bench_fails_on_a_broken_unit() {
 
 /// The tile must be in block RAM. The only warning allowed is about the ports of Yosys's own block RAM cells.
 fn synthesise(command: &str, block_ram: &str) {
-    for folder in all_or("stage", 1) {
-        let checks = format!("check -assert; select -assert-min 16 t:{block_ram}");
+    for folder in many_or("stage", 1) {
+        let checks = format!("flatten; check -assert; select -assert-min 16 t:{block_ram}");
         let latches = "proc; select -assert-none t:*latch*";
         let script = format!("read_verilog $TOP.v; {latches}; {command} -top $TOP; {checks}");
         let warnings = folder.run(&format!("yosys -q -w 'Resizing cell port .*[.]words[.]' -p \"{script}\""));
@@ -112,13 +113,13 @@ fn yosys_synthesises_for_ecp5() {
 
 #[test]
 fn yosys_synthesises_for_xilinx() {
-    synthesise("synth_xilinx -flatten", "RAMB*");
+    synthesise("synth_xilinx", "RAMB*");
 }
 
 #[test]
 fn fusesoc_lints_and_simulates() {
     let fusesoc = concat!(env!("CARGO_MANIFEST_DIR"), "/../target/fusesoc/bin/fusesoc");
-    for folder in all_or("core", 1) {
+    for folder in many_or("core", 1) {
         let run = |target: &str| {
             let core = format!("frisket:unit:{}", folder.design.top);
             // It keeps a cache in the user's home.
