@@ -6,8 +6,9 @@ TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vul
 
 BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
 BLOCKS ?= stage4 core1
-PARSERS ?= spirv link replies
+PARSERS ?= spirv link replies traces
 SECONDS_EACH ?= 600
+SAMPLES ?= 1000000000
 CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients,frisket-fuzz/main
 WGPU_EXAMPLE := --manifest-path examples/wgpu/Cargo.toml
 YOWASP := target/yowasp
@@ -16,7 +17,7 @@ WITH_YOWASP := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH"
 FLOW := $(WITH_YOWASP) target/release/frisket-flow
 
 .PHONY: demo build setup setup-board test setup-test lint test-vfio test-clients conformance
-.PHONY: fuzz package test-install test-export
+.PHONY: fuzz mutants soak package test-install test-export
 .PHONY: prove flow bench bench-criterion docs bitstream area test-netlist
 
 demo: build
@@ -69,6 +70,14 @@ package: build
 test-install: package setup-test
 	tools/test-install deb
 	tools/test-install cargo
+
+mutants: setup
+	cargo build --release --workspace --bin frisket-mutants
+	target/release/frisket-mutants $(PARTS)
+
+soak: setup
+	cargo build --release --workspace --example soak
+	target/release/examples/soak $(SAMPLES)
 
 conformance: setup
 	@test -n "$(DEQP_VK)" || { echo "Set DEQP_VK to the path of deqp-vk: see docs/conformance.md"; exit 2; }

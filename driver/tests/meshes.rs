@@ -98,7 +98,10 @@ fn check_mesh(device: &mut Device, rng: &mut Rng, tally: &mut Tally) {
             }
         }
         tally.add(corners, &samples);
-        drawn.push((batch.triangle(&triangle, tile, Face::Front, Reply::Masks), blocks, corners));
+        // Without masks, 32 lanes take two blocks at once.
+        let reply = if rng.bool() { Reply::Masks } else { Reply::Nothing };
+        let ticket = batch.triangle(&triangle, tile, Face::Front, reply);
+        drawn.extend((reply == Reply::Masks).then_some((ticket, blocks, corners)));
     }
 
     let store = batch.store(tile, Aspects::BOTH);
@@ -115,7 +118,7 @@ fn check_mesh(device: &mut Device, rng: &mut Rng, tally: &mut Tally) {
 #[test]
 fn a_mesh_of_slivers_and_huge_triangles_hits_each_sample_once_with_the_hosts_depth() {
     let (mut rng, mut tally) = (Rng::with_seed(1), Tally::default());
-    for (name, meshes) in [("sim", 80), ("sim:32", 20), ("sim:4", 10), ("sim:1", 5)] {
+    for (name, meshes) in [("sim", 60), ("sim:32", 30), ("sim:32", 20), ("sim:4", 10), ("sim:1", 5)] {
         let mut config = Config::default();
         config.device = name.parse().unwrap();
         let mut device = Device::open(&config).unwrap();

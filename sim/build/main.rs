@@ -62,7 +62,7 @@ fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
     }
     fs::create_dir(directory)?;
     let verilog = directory.join(format!("{}.v", design.name));
-    fs::write(&verilog, design.verilog_with_unknown_start())?;
+    fs::write(&verilog, mutated(design).unwrap_or_else(|| design.verilog_with_unknown_start()))?;
     let flags = "--cc -O3 --inline-mult 0 --x-assign fast --x-initial unique --noassert -Wno-WIDTH -Wno-CMPCONST -Wno-CASEINCOMPLETE";
     let mut arguments: Vec<_> = flags.split(' ').collect();
     let (directory_name, verilog_name) = (directory.to_string_lossy(), verilog.to_string_lossy());
@@ -80,6 +80,13 @@ fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
     let whole = directory.join("whole.cpp");
     fs::write(&whole, sources.concat() + &binding::cpp(design))?;
     Ok(whole)
+}
+
+/// What `make mutants` has made of a design.
+fn mutated(design: &Design) -> Option<String> {
+    let folder = env::var("FRISKET_MUTATED_VERILOG").ok().filter(|_| cfg!(feature = "mutants"))?;
+    println!("cargo::rerun-if-changed={folder}");
+    fs::read_to_string(format!("{folder}/{}.v", design.name)).ok()
 }
 
 fn verilator(arguments: &[&str]) -> io::Result<String> {

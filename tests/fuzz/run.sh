@@ -9,7 +9,8 @@ shift
 # Cargo builds a crate with other settings apart from the usual one, so nothing else is built again.
 checked() { echo "--config=profile.release.package.frisket-$1.debug-assertions=true"; }
 RUSTC_WRAPPER="$PWD/tests/fuzz/instrument.sh" cargo build --release --workspace --bin frisket-fuzz \
-    --features frisket-fuzz/libfuzzer "$(checked driver)" "$(checked shader)" "$(checked fuzz)"
+    --features frisket-fuzz/libfuzzer \
+    "$(checked driver)" "$(checked shader)" "$(checked trace)" "$(checked fuzz)"
 
 for parser in "$@"; do
     corpus=$PWD/target/fuzz/$parser/corpus

@@ -1,7 +1,5 @@
 //! What well-formed packets do, from beats to beats.
 
-use std::collections::HashMap;
-
 use frisket_regs::{
     BLOCK_SAMPLES, BLOCK_SIZE, Beat, Counter, DEPTH_FRACTION_BITS, DepthPlane, Edge, FenceReply, Header,
     IDENTITY, Opcode, RECORDS_PER_BEAT, Record, RecordKind, STENCIL_PLANE, TILE_SIZE, WriteHeader,
@@ -15,7 +13,7 @@ pub struct Unit {
     /// The state in force.
     pub banks: Banks,
     tile: Vec<Stored>,
-    counts: HashMap<Counter, u64>,
+    counts: [u64; Counter::ALL.len()],
     passed_at_fence: u64,
     records: Vec<Record>,
     replies: Vec<Beat>,
@@ -26,7 +24,7 @@ impl Default for Unit {
         Self {
             banks: Banks::default(),
             tile: vec![Stored::default(); (TILE_SIZE * TILE_SIZE) as usize],
-            counts: HashMap::new(),
+            counts: Default::default(),
             passed_at_fence: 0,
             records: Vec::new(),
             replies: Vec::new(),
@@ -62,11 +60,11 @@ impl Unit {
 
     /// What a counter of samples or of writes holds.
     pub fn count(&self, counter: Counter) -> u64 {
-        self.counts.get(&counter).copied().unwrap_or(0)
+        self.counts[counter as usize]
     }
 
     fn add(&mut self, counter: Counter) {
-        *self.counts.entry(counter).or_default() += 1;
+        self.counts[counter as usize] += 1;
     }
 
     fn area(&mut self, header: Header, edges: &[Beat], data: &[Beat]) {
@@ -193,8 +191,9 @@ pub fn visits(header: Header, edges: &[Beat]) -> Vec<(u32, u32, u16)> {
             };
             (0..BLOCK_SAMPLES as u32).fold(0, |mask, index| mask | u16::from(covers(index)) << index)
         };
-        let touched: Vec<_> = (0..TILE_SIZE / BLOCK_SIZE).filter(|&column| coverage(column) != 0).collect();
-        if let (Some(&first), Some(&last)) = (touched.first(), touched.last()) {
+        let ends = band.iter().filter(|span| !span.is_empty()).flat_map(|span| [span.start, span.end - 1]);
+        let touched = ends.map(|x| x as u32 / BLOCK_SIZE);
+        if let (Some(first), Some(last)) = (touched.clone().min(), touched.max()) {
             visits.extend((first..=last).map(|column| (column, row, coverage(column))));
         }
     }

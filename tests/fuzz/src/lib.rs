@@ -3,6 +3,7 @@
 mod link;
 mod replies;
 mod spirv;
+mod traces;
 mod work;
 
 use fastrand::Rng;
@@ -24,4 +25,4 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 3] = [link::TARGET, replies::TARGET, spirv::TARGET];
+pub const TARGETS: [Target; 4] = [link::TARGET, replies::TARGET, spirv::TARGET, traces::TARGET];

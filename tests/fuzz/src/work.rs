@@ -40,15 +40,19 @@ impl Work {
         Self { batch, questions }
     }
 
-    /// Small pieces of work, each with what a sound unit answers.
-    pub fn examples() -> impl Iterator<Item = (Description, Vec<Beat>)> {
+    /// The batch's beats, and the fence that a device adds.
+    pub fn commands(&self) -> Vec<Beat> {
         let mut fence = Header::default();
         fence.set_opcode(Opcode::Fence);
+        [self.batch.beats(), &[fence.0]].concat()
+    }
+
+    /// Small pieces of work, each with what a sound unit answers.
+    pub fn examples() -> impl Iterator<Item = (Description, Vec<Beat>)> {
         let mut rng = fastrand::Rng::with_seed(1);
         (0..16).map(move |_| {
             let description = std::array::from_fn(|_| rng.u8(..16));
-            let commands = [Self::new(&description).batch.beats(), &[fence.0]].concat();
-            (description, Unit::default().run(&commands))
+            (description, Unit::default().run(&Self::new(&description).commands()))
         })
     }
 

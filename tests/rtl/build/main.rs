@@ -64,9 +64,9 @@ fn verilate(design: &Design, directory: &Path) {
         fs::remove_dir_all(directory).unwrap();
     }
     fs::create_dir(directory).unwrap();
-    fs::write(directory.join("design.v"), &design.verilog).unwrap();
+    fs::write(directory.join("design.v"), design.verilog_with_unknown_start()).unwrap();
     let status = Command::new("verilator")
-        .args("--cc --trace --trace-depth 1 -Wno-WIDTH -Wno-CASEINCOMPLETE --Mdir . design.v".split(' '))
+        .args("--cc --x-initial unique --trace --trace-depth 1 -Wno-WIDTH -Wno-CASEINCOMPLETE --Mdir . design.v".split(' '))
         .args(["--top-module", &design.name, "--prefix", &format!("V{}", design.name)])
         .current_dir(directory)
         .status();

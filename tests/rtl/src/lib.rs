@@ -1,5 +1,7 @@
-//! What the benches share: the Verilated blocks, and seeded random stimulus.
+//! What the benches share: the Verilated blocks, a host for the core, and seeded random stimulus.
 
+pub mod bench;
+pub mod pair;
 pub mod random;
 
 /// One module for each block, each with a `Model` that has a method for every port.

@@ -149,6 +149,21 @@ fn the_next_program_works_wherever_the_last_was_cut_off() {
 }
 
 #[test]
+fn random_bytes_never_wedge_the_board_in_frames_or_outside_them() {
+    let (mut rng, mut line) = (Rng::with_seed(6), NoisyLine::new(1.0, 0));
+    for _ in 0..8 {
+        let (mut link, mut wire) = (line.link(), Vec::new());
+        let registers = [Register::Identity, Register::Errors, Register::Status];
+        assert_eq!(link.read_all(&registers, &mut VecDeque::new()).unwrap(), [frisket_regs::IDENTITY, 0, 0]);
+        link.streams.session.outgoing.extend((0..rng.usize(..300)).map(|_| rng.u8(..)));
+        link.streams.session.transmit(&mut wire);
+        wire.extend((0..rng.usize(..200)).map(|_| rng.u8(..)));
+        line = link.line;
+        line.write(&wire).unwrap();
+    }
+}
+
+#[test]
 fn a_press_of_the_button_is_named() {
     let mut link = NoisyLine::new(1.0, 0).link();
     assert!(link.line.clean.cable.board.outputs().led_open);

@@ -14,6 +14,10 @@ fn every_write_changes_its_own_registers_and_no_other() {
     let _turn = crate::turn();
     let mut rng = Rng::with_seed(2);
     let (mut banks, mut expected) = (Model::default(), Banks::default());
+    banks.set_write_enable(0);
+    banks.set_reset(1);
+    (0..2).for_each(|_| tick!(banks));
+    banks.set_reset(0);
     let format_address = Register::Depth(DepthRegister::Format).address();
     for _ in 0..3000 {
         let (address, value) = match rng.u8(..8) {

@@ -1,6 +1,6 @@
 //! The queue that every stream passes through.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 use fastrand::Rng;
 use frisket_rtl_tests::models::fifo::Model;
@@ -39,4 +39,15 @@ fn a_queue_keeps_order_under_any_stalls() {
     }
     assert_eq!(fullest, 16);
     assert!(taken > 10_000, "{taken}");
+}
+
+#[test]
+fn a_model_starts_at_random() {
+    let _turn = crate::turn();
+    let start = |_| {
+        let mut fifo = Model::default();
+        fifo.eval();
+        fifo.front_data()
+    };
+    assert!((0..20).map(start).collect::<HashSet<_>>().len() > 15);
 }

@@ -10,10 +10,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rust_hdl::prelude::Bits;
 
-/// The crate keeps all its models in one Verilator context, so benches take turns.
+/// The crate keeps all its models in one Verilator context, so benches take turns. A model that is made in
+/// its turn has random bits in its flip-flops, its RAM and its inputs.
 fn turn() -> MutexGuard<'static, ()> {
     static TURN: Mutex<()> = Mutex::new(());
-    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+    let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    verilated::set_rand_reset(verilated::RandomMode::Randomize);
+    turn
 }
 
 /// A value, as the bits of a field.

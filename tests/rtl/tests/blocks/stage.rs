@@ -43,6 +43,7 @@ macro_rules! stage {
             const LANES: usize = [$($lane),*].len();
 
             fn reset(&mut self) {
+                self.set_jobs_valid(0);
                 self.set_reset(1);
                 (0..8).for_each(|_| tick!(self));
                 self.set_reset(0);

@@ -1,5 +1,6 @@
 //! The whole core's Verilog, at its pins and at each lane count.
 
-mod bench;
+mod bus;
 mod errors;
+mod resets;
 mod streams;

@@ -53,6 +53,8 @@ pub struct Memory {
     pub beats: Vec<Beat>,
     /// Beats that the master has given addresses for.
     pub addressed: usize,
+    /// The bursts that they came in.
+    pub bursts: usize,
     /// Beats that it may give addresses for.
     pub granted: usize,
     /// The beat that gets an error.
@@ -78,6 +80,7 @@ impl Memory {
         );
         assert!(place + beats <= self.beats.len(), "a burst runs off the ring's end");
         self.addressed += beats;
+        self.bursts += 1;
         assert!(self.addressed <= self.granted, "a burst overtakes the host");
         self.addressed - beats..self.addressed
     }

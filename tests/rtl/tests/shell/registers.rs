@@ -29,6 +29,20 @@ fn every_address_answers_as_the_reference_says() {
 }
 
 #[test]
+fn the_reset_pin_sets_each_ring_to_the_smallest_at_address_zero() {
+    let mut bench = bench();
+    bench.start([9, 9]);
+    bench.pulse_reset();
+    for ring in Ring::ALL {
+        let registers = [ShellRegister::Base, ShellRegister::Order, ShellRegister::Head, ShellRegister::Tail];
+        assert_eq!(
+            registers.map(|register| bench.get(register(ring))),
+            [0, *shell::RING_ORDERS.start(), 0, 0]
+        );
+    }
+}
+
+#[test]
 fn writes_reach_the_banks_with_address_and_data_in_any_order() {
     let mut bench = bench();
     let [both, back] =

@@ -1,7 +1,7 @@
 //! Commands and replies through the rings, against the reference model.
 
 use fastrand::Rng;
-use frisket_regs::shell::{Ring, ShellRegister};
+use frisket_regs::shell::{Ring, ShellRegister, BURST_BEATS, RING_ORDERS};
 use frisket_regs::{Beat, DepthRegister, Format, Header, Opcode, Register, WriteHeader};
 use frisket_sim::reference::Unit;
 
@@ -103,6 +103,17 @@ fn with_100_clocks_of_latency_a_beat_moves_on_four_clocks_in_five() {
         println!("{name}: {} beats, on {:.1}% of clocks", clocks.len(), 100.0 * share);
         assert!(share >= 0.8, "{name}: {share}");
     }
+    let whole_bursts = commands.len().div_ceil(BURST_BEATS as usize);
+    assert_eq!(bench.bus.ring(Ring::Command).bursts, whole_bursts, "commands are read in short bursts");
+}
+
+#[test]
+fn the_indices_wrap_around_in_the_largest_rings() {
+    let mut bench = Bench::new(Manner::steady(1), 0);
+    bench.start([*RING_ORDERS.end(); 2]);
+    let commands = echo(&mut bench.rng, [[32, 32]; 13]);
+    assert_echoes(&mut bench, &commands);
+    assert!(bench.sent.min(bench.replies.len()) > u16::MAX.into());
 }
 
 #[test]
