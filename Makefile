@@ -2,7 +2,7 @@
 
 BUILD_PACKAGES := verilator g++ libvulkan1
 TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vulkan-drivers glslang-tools \
-	spirv-tools xvfb x11-apps shellcheck iverilog yosys
+	spirv-tools xvfb x11-apps gtkwave shellcheck iverilog yosys
 
 BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
 BLOCKS ?= stage4 core1

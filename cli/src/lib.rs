@@ -6,12 +6,15 @@ mod device;
 mod export;
 mod flash;
 mod info;
+mod inspect;
 mod loader;
 mod output;
+mod png_file;
 mod run;
 mod selftest;
 mod serve;
 
+use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -31,6 +34,9 @@ Examples:
 enum Command {
     Demo(demo::Demo),
     Run(run::Run),
+    Trace(inspect::List),
+    Explain(inspect::Explain),
+    Replay(inspect::Replay),
     Info(info::Info),
     Selftest(selftest::Selftest),
     Flash(flash::Flash),
@@ -45,6 +51,9 @@ pub fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Demo(demo) => demo.execute(),
         Command::Run(run) => run.execute(),
+        Command::Trace(trace) => trace.execute(),
+        Command::Explain(explain) => explain.execute(),
+        Command::Replay(replay) => replay.execute(),
         Command::Info(info) => info.execute(),
         Command::Selftest(selftest) => selftest.execute(),
         Command::Flash(flash) => flash.execute(),
@@ -53,7 +62,10 @@ pub fn main() -> ExitCode {
         Command::Completions(completions) => completions.execute(),
     };
     result.unwrap_or_else(|error| {
-        eprintln!("frisket: {error:#}");
+        // A reader such as `head` has seen enough.
+        if error.downcast_ref::<io::Error>().is_none_or(|cause| cause.kind() != io::ErrorKind::BrokenPipe) {
+            eprintln!("frisket: {error:#}");
+        }
         ExitCode::FAILURE
     })
 }

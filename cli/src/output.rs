@@ -7,7 +7,7 @@ use std::io::{Result, Write, stdout};
 pub struct Output {
     /// Prints one JSON object, in place of the text
     #[arg(long)]
-    json: bool,
+    pub json: bool,
 }
 
 impl Output {

@@ -8,17 +8,19 @@ use std::process::{Child, Command, ExitCode, ExitStatus};
 
 use anyhow::Result;
 use frisket_driver::{Config, Report, Writes};
+use frisket_trace::Exit;
 use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use crate::device::DeviceOption;
+use crate::inspect::RecordOptions;
 use crate::loader;
 
 // The exit codes that a shell gives.
 const CANNOT_EXECUTE: u8 = 126;
 const NOT_FOUND: u8 = 127;
-const KILLED_BY_SIGNAL: i32 = 128;
+const KILLED_BY_SIGNAL: u8 = 128;
 
 /// wgpu hides a driver that is not certified, unless this is set.
 const WGPU_VARIABLE: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
@@ -32,9 +34,11 @@ const ZINK_VARIABLES: [(&str, &str); 4] = [
 
 const EXAMPLES: &str = "\
 Examples:
-  frisket run -- vulkaninfo --summary                Shows the device
-  frisket run --report cube.json -- vkcube --c 30    Counts the cycles of 30 frames
-  frisket run --gl -- glxgears                       Runs an OpenGL program";
+  frisket run -- vulkaninfo --summary                      Shows the device
+  frisket run --report cube.json -- vkcube --c 30          Counts the cycles of 30 frames
+  frisket run --trace cube.trace -- vkcube --c 3           Records three frames, to look inside
+  frisket run --wave cube.fst --draws 2 -- vkcube --c 3    Writes a waveform of the second draw
+  frisket run --gl -- glxgears                             Runs an OpenGL program";
 
 /// Runs a Vulkan program on the unit, and passes on its exit code
 #[derive(clap::Args)]
@@ -55,6 +59,8 @@ pub struct Run {
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true)]
     program: Vec<OsString>,
+    #[command(flatten)]
+    record: RecordOptions,
 }
 
 impl Run {
@@ -68,6 +74,7 @@ impl Run {
         if let Some(writes) = self.writes {
             loader::set_variable(Config::WRITES_VARIABLE, writes.to_string());
         }
+        let recording = self.record.begin(&self.program, unit.lanes, self.report.as_deref())?;
         if let Some(path) = self.report {
             // The driver adds to the file at each submission, so it is whole however the program ends.
             let mut nothing = Report::default();
@@ -76,28 +83,40 @@ impl Run {
             loader::set_variable(Config::REPORT_VARIABLE, std::path::absolute(path)?);
         }
 
-        let signals = Signals::new([SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
+        let mut signals = Signals::new([SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
         let (program, arguments) = (&self.program[0], &self.program[1..]);
-        let code = match Command::new(program).args(arguments).spawn() {
+        let exit = match Command::new(program).args(arguments).spawn() {
             Ok(child) => {
-                let status = wait(child, signals)?;
-                status.code().unwrap_or_else(|| KILLED_BY_SIGNAL + status.signal().unwrap_or_default()) as u8
+                let status = wait(child, &mut signals)?;
+                let by_signal = Exit::Signal(status.signal().unwrap_or_default() as u8);
+                status.code().map_or(by_signal, |code| Exit::Code(code as u8))
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 eprintln!("frisket: there is no program {}: check its name and PATH", program.display());
-                NOT_FOUND
+                Exit::Code(NOT_FOUND)
             }
             Err(error) => {
                 eprintln!("frisket: cannot start {}: {error}", program.display());
-                CANNOT_EXECUTE
+                Exit::Code(CANNOT_EXECUTE)
             }
         };
+        let code = match exit {
+            Exit::Code(code) => code,
+            Exit::Signal(signal) => KILLED_BY_SIGNAL + signal,
+        };
+        // The request that ended the program is no request to stop the waveform.
+        signals.pending().for_each(drop);
+        let is_interrupted = || signals.pending().any(|signal| signal != SIGCHLD);
+        if let Some(Err(error)) = recording.map(|recording| recording.finish(exit, is_interrupted)) {
+            eprintln!("frisket: {error:#}");
+            return Ok(code.max(1).into());
+        }
         Ok(code.into())
     }
 }
 
 /// Waits for the program, and passes on requests to stop, so that it is never left running alone.
-fn wait(mut child: Child, mut signals: Signals) -> Result<ExitStatus> {
+fn wait(mut child: Child, signals: &mut Signals) -> Result<ExitStatus> {
     loop {
         if let Some(status) = child.try_wait()? {
             return Ok(status);

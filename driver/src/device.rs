@@ -79,6 +79,11 @@ impl Device {
         self.info
     }
 
+    /// Chooses how the register writes of later batches travel.
+    pub fn set_writes(&mut self, writes: Writes) {
+        self.writes = writes;
+    }
+
     /// Carries out `batch`, and waits for its replies. After an error, [`Self::reset`] the unit.
     pub fn run(&mut self, batch: &Batch) -> Result<Replies> {
         let Some(recording) = self.recording.take() else { return self.exchange(batch, |_| ()) };

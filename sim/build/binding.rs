@@ -24,15 +24,15 @@ fn lines<'a>(ports: impl Iterator<Item = &'a Port>, line: impl Fn(&Port, &str) -
     ports.map(|port| format!("    {}\n", line(port, &port.name))).collect()
 }
 
-pub fn rust(designs: &[Design]) -> String {
+pub fn rust(designs: &[&Design]) -> String {
     let field =
         |port: &Port, name: &str| format!("/// The port `{name}`.\n    pub {name}: {},", types(port).0);
     let derive = "#[repr(C)]\n#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]";
     let mut text = format!(
         "/// The input ports, but for the clock.\n{derive}\npub struct Inputs {{\n{}}}\n\
          /// The output ports.\n{derive}\npub struct Outputs {{\n{}}}\n",
-        lines(inputs(&designs[0]), field),
-        lines(outputs(&designs[0]), field),
+        lines(inputs(designs[0]), field),
+        lines(outputs(designs[0]), field),
     );
     for Design { name, ports, .. } in designs {
         assert_eq!(ports, &designs[0].ports, "{name} cannot share its bindings");
@@ -52,12 +52,18 @@ pub fn rust(designs: &[Design]) -> String {
     text
 }
 
+fn copy(to: &str, from: &str, name: &str) -> String {
+    format!("std::memcpy(&{to}{name}, &{from}{name}, sizeof {to}{name});")
+}
+
+/// C++ that puts `inputs` on the pins of `top`.
+pub fn set_inputs(design: &Design) -> String {
+    lines(inputs(design), |_, name| copy("top.", "inputs->", name))
+}
+
 pub fn cpp(design: &Design) -> String {
     let name = &design.name;
     let field = |port: &Port, name: &str| format!("{} {name};", types(port).1);
-    let copy = |to: &str, from: &str, name: &str| {
-        format!("std::memcpy(&{to}{name}, &{from}{name}, sizeof {to}{name});")
-    };
     format!(
         "namespace {{
 struct Inputs {{
@@ -93,7 +99,7 @@ extern \"C\" void frisket_{name}_tick(Model* model, const Inputs* inputs, Output
 ",
         lines(inputs(design), field),
         lines(outputs(design), field),
-        lines(inputs(design), |_, name| copy("top.", "inputs->", name)),
+        set_inputs(design),
         lines(outputs(design), |_, name| copy("outputs->", "top.", name)),
     )
 }

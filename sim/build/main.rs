@@ -1,6 +1,7 @@
 //! Generates the Verilog, runs Verilator on it, and compiles the models into the crate.
 
 mod binding;
+mod probes;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -8,6 +9,9 @@ use std::{env, fs, io};
 
 use frisket_hdl::board::BoardLogic16;
 use frisket_hdl::{AxiShell16, Core1, Core4, Core16, Core32, Design, on_a_large_stack};
+use rust_hdl::prelude::Block;
+
+use crate::probes::Probes;
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
@@ -22,41 +26,62 @@ fn build() -> io::Result<()> {
     let mut compiler = cc::Build::new();
     compiler.cpp(true).std("c++17").opt_level(1).debug(false).warnings(false);
     compiler.include(&include).include(include.join("vltstd"));
-    compiler.file(include.join("verilated.cpp")).file(include.join("verilated_threads.cpp"));
     // Without this the runtime wants the program to define SystemC's clock.
     compiler.define("VL_TIME_CONTEXT", None);
+    // Writing a waveform takes longer than simulating it, so the models with probes are built in haste.
+    let mut hasty_compiler = compiler.clone();
+    hasty_compiler.opt_level(0);
+    compiler.file(include.join("verilated.cpp")).file(include.join("verilated_threads.cpp"));
 
     // Designs in one module of bindings have the same ports.
     let modules = [
         (
             "core",
             vec![
-                Design::new(Core32::default(), "core32"),
-                Design::new(Core16::default(), "core16"),
-                Design::new(Core4::default(), "core4"),
-                Design::new(Core1::default(), "core1"),
+                plain(Core32::default(), "core32"),
+                plain(Core16::default(), "core16"),
+                plain(Core4::default(), "core4"),
+                plain(Core1::default(), "core1"),
+                probed(Core32::default(), "probed32"),
+                probed(Core16::default(), "probed16"),
+                probed(Core4::default(), "probed4"),
+                probed(Core1::default(), "probed1"),
             ],
         ),
-        ("board", vec![Design::new(BoardLogic16::default(), "board16")]),
-        ("shell", vec![Design::new(AxiShell16::default(), "shell16")]),
+        ("board", vec![plain(BoardLogic16::default(), "board16")]),
+        ("shell", vec![plain(AxiShell16::default(), "shell16")]),
     ];
     let mut all_designs = Vec::new();
     for (module, designs) in modules {
-        fs::write(out.join(format!("{module}.rs")), binding::rust(&designs))?;
+        let mut text = binding::rust(&designs.iter().map(|(design, _)| design).collect::<Vec<_>>());
+        text.extend(designs.iter().filter_map(|(design, probes)| Some(probes.as_ref()?.rust(&design.name))));
+        fs::write(out.join(format!("{module}.rs")), text)?;
         all_designs.extend(designs);
     }
     // A lint links nothing, and the models are most of a build's time.
     if cfg!(clippy) {
         return Ok(());
     }
-    for design in &all_designs {
-        compiler.file(verilate(design, &out.join(&design.name))?);
+    for (design, probes) in &all_designs {
+        let source = verilate(design, probes.as_ref(), &out.join(&design.name))?;
+        if probes.is_some() { &mut hasty_compiler } else { &mut compiler }.file(source);
     }
+    hasty_compiler.try_compile("frisket_probed_models").map_err(io::Error::other)?;
     compiler.try_compile("frisket_models").map_err(io::Error::other)
 }
 
+fn plain(block: impl Block, name: &str) -> (Design, Option<Probes>) {
+    (Design::new(block, name), None)
+}
+
+/// Probes keep Verilator from optimising, so waveforms have models of their own.
+fn probed(block: impl Block, name: &str) -> (Design, Option<Probes>) {
+    let probes = Probes::of(&block);
+    (Design::new(block, name), Some(probes))
+}
+
 /// Gives one C++ file that holds the model and its binding.
-fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
+fn verilate(design: &Design, probes: Option<&Probes>, directory: &Path) -> io::Result<PathBuf> {
     if directory.exists() {
         fs::remove_dir_all(directory)?;
     }
@@ -66,6 +91,11 @@ fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
     let flags = "--cc -O3 --inline-mult 0 --x-assign fast --x-initial unique --noassert -Wno-WIDTH -Wno-CMPCONST -Wno-CASEINCOMPLETE";
     let mut arguments: Vec<_> = flags.split(' ').collect();
     let (directory_name, verilog_name) = (directory.to_string_lossy(), verilog.to_string_lossy());
+    let configuration = directory.join("probes.vlt").to_string_lossy().into_owned();
+    if let Some(probes) = probes {
+        fs::write(&configuration, probes.configuration())?;
+        arguments.push(&configuration);
+    }
     arguments.extend(["--top-module", &design.name, "--Mdir", &directory_name, &verilog_name]);
     verilator(&arguments)?;
 
@@ -78,7 +108,9 @@ fn verilate(design: &Design, directory: &Path) -> io::Result<PathBuf> {
     }
     sources.sort();
     let whole = directory.join("whole.cpp");
-    fs::write(&whole, sources.concat() + &binding::cpp(design))?;
+    sources.push(binding::cpp(design));
+    sources.extend(probes.map(|probes| probes.cpp(design)));
+    fs::write(&whole, sources.concat())?;
     Ok(whole)
 }
 

@@ -10,8 +10,8 @@ pub mod serial;
 pub mod shell;
 mod simulator;
 
-pub use model::Model;
-pub use simulator::{Fault, Simulator};
+pub use model::{Model, Signal};
+pub use simulator::{Fault, Simulator, Watcher};
 
 /// How many samples a unit tests in a clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,12 +42,25 @@ pub mod core {
 
     /// A core whose reset has just been pulsed.
     pub fn power_up(lanes: Lanes) -> Pins {
-        let mut pins = match lanes {
+        reset(match lanes {
             Lanes::One => core1(),
             Lanes::Four => core4(),
             Lanes::Sixteen => core16(),
             Lanes::ThirtyTwo => core32(),
-        };
+        })
+    }
+
+    /// The same with [signals](Pins::signals) to sample. It is many times slower.
+    pub fn power_up_with_probes(lanes: Lanes) -> Pins {
+        reset(match lanes {
+            Lanes::One => probed1_with_probes(),
+            Lanes::Four => probed4_with_probes(),
+            Lanes::Sixteen => probed16_with_probes(),
+            Lanes::ThirtyTwo => probed32_with_probes(),
+        })
+    }
+
+    fn reset(mut pins: Pins) -> Pins {
         pins.inputs.reset = true;
         pins.tick();
         pins.tick();

@@ -9,6 +9,26 @@ static RUNTIME: Mutex<()> = Mutex::new(());
 type New = unsafe extern "C" fn() -> *mut c_void;
 type Tick<Inputs, Outputs> = unsafe extern "C" fn(*mut c_void, &Inputs, &mut Outputs);
 type Delete = unsafe extern "C" fn(*mut c_void);
+type Sample<Inputs> = unsafe extern "C" fn(*mut c_void, &Inputs, *mut u8);
+
+/// The way into a model that was built with probes.
+struct Probes<Inputs> {
+    sample: Sample<Inputs>,
+    bytes: usize,
+    /// A line for each, with the fields of a [`Signal`].
+    signals: &'static str,
+}
+
+/// A port, a wire or a flip-flop, or a field of one.
+#[derive(Clone, Copy, Debug)]
+pub struct Signal {
+    /// Where it starts in what [`Model::sample`] gives.
+    pub first_bit: usize,
+    /// Its bits.
+    pub width: usize,
+    /// The blocks down to it, and its name, with dots between.
+    pub path: &'static str,
+}
 
 /// A Verilated design, at its pins.
 ///
@@ -21,6 +41,7 @@ pub struct Model<Inputs, Outputs> {
     instance: *mut c_void,
     tick: Tick<Inputs, Outputs>,
     delete: Delete,
+    probes: Option<Probes<Inputs>>,
 }
 
 // SAFETY: each instance has its own Verilator context, and evaluating it touches nothing else.
@@ -33,7 +54,19 @@ impl<Inputs: Default, Outputs: Default> Model<Inputs, Outputs> {
         let _runtime = RUNTIME.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: it has no arguments, and the lock is held.
         let instance = unsafe { new() };
-        Self { inputs: Inputs::default(), outputs: Outputs::default(), instance, tick, delete }
+        Self { inputs: Inputs::default(), outputs: Outputs::default(), instance, tick, delete, probes: None }
+    }
+
+    /// # Safety
+    /// `sample` must take this model and its inputs, and write exactly `bytes` bytes.
+    pub(crate) unsafe fn with_probes(
+        mut self,
+        sample: Sample<Inputs>,
+        bytes: usize,
+        signals: &'static str,
+    ) -> Self {
+        self.probes = Some(Probes { sample, bytes, signals });
+        self
     }
 }
 
@@ -49,6 +82,23 @@ impl<Inputs, Outputs> Model<Inputs, Outputs> {
     #[inline]
     pub fn outputs(&self) -> &Outputs {
         &self.outputs
+    }
+
+    /// The signals inside it, if it has probes.
+    pub fn signals(&self) -> impl Iterator<Item = Signal> {
+        self.probes.iter().flat_map(|probes| probes.signals.lines()).filter_map(|line| {
+            let mut words = line.split(' ');
+            let [first_bit, width] = [words.next()?.parse().ok()?, words.next()?.parse().ok()?];
+            Some(Signal { first_bit, width, path: words.next()? })
+        })
+    }
+
+    /// Fills `values` with all its signals, as the next clock will see them. The lowest bits come first.
+    pub fn sample(&mut self, values: &mut Vec<u8>) {
+        let Some(probes) = &self.probes else { return };
+        values.resize(probes.bytes, 0);
+        // SAFETY: the instance is alive, and `with_probes`' caller vouched that the values fit.
+        unsafe { (probes.sample)(self.instance, &self.inputs, values.as_mut_ptr()) }
     }
 }
 

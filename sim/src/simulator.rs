@@ -18,8 +18,22 @@ pub enum Fault {
     Stuck,
 }
 
+/// Sees each clock of a [`Simulator`].
+pub trait Watcher {
+    /// The inputs for the clock are on the pins.
+    fn before_clock(&mut self, pins: &mut Pins);
+}
+
+/// Nobody watches, which costs nothing.
+impl Watcher for () {
+    #[inline]
+    fn before_clock(&mut self, _: &mut Pins) {}
+}
+
 /// The simulated core, at the level of register accesses and beats.
-pub struct Simulator {
+pub struct Simulator<W = ()> {
+    /// What sees each clock.
+    pub watcher: W,
     pins: Pins,
     replies: Vec<Beat>,
 }
@@ -27,12 +41,18 @@ pub struct Simulator {
 impl Simulator {
     /// Powers a unit up.
     pub fn new(lanes: Lanes) -> Self {
-        let mut pins = core::power_up(lanes);
+        Self::watched(core::power_up(lanes), ())
+    }
+}
+
+impl<W: Watcher> Simulator<W> {
+    /// Drives a core that has been powered up.
+    pub fn watched(mut pins: Pins, watcher: W) -> Self {
         pins.inputs.replies_ready = true;
         pins.inputs.s_axil_bready = true;
         pins.inputs.s_axil_rready = true;
         pins.inputs.s_axil_wstrb = 0b1111;
-        Self { pins, replies: Vec::new() }
+        Self { watcher, pins, replies: Vec::new() }
     }
 
     /// One read on the AXI4-Lite port.
@@ -85,6 +105,7 @@ impl Simulator {
             if seen.replies_valid {
                 self.replies.push(seen.replies_data);
             }
+            self.watcher.before_clock(&mut self.pins);
             self.pins.tick();
             if condition(&seen) {
                 return Ok(seen);

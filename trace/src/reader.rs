@@ -183,10 +183,10 @@ impl<R: Read> Reader<R> {
         self.open_passes.get(&source)
     }
 
-    /// The passes that have not ended, in order, each with its source.
-    pub fn open_passes(&self) -> Vec<(u64, &OpenPass)> {
-        let mut passes: Vec<_> = self.open_passes.iter().map(|(source, pass)| (*source, pass)).collect();
-        passes.sort_by_key(|(_, pass)| pass.number);
+    /// The passes that have not ended, in order.
+    pub fn open_passes(&self) -> Vec<&OpenPass> {
+        let mut passes: Vec<_> = self.open_passes.values().collect();
+        passes.sort_by_key(|pass| pass.number);
         passes
     }
 

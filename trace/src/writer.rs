@@ -23,8 +23,9 @@ pub fn start(path: &Path, command: Vec<Text>) -> io::Result<()> {
             return Err(io::Error::other("it is not a plain file"));
         }
         // A process that an earlier run left behind may still write to the old file.
-        File::options().write(true).open(&existing)?;
-        _ = fs::remove_file(existing);
+        if open(&existing)?.metadata()?.len() > 0 {
+            _ = fs::remove_file(existing);
+        }
     }
     fs::write(path, Header::EMPTY.to_bytes())?;
     let event = Event::Start { release: env!("CARGO_PKG_VERSION").into(), command };

@@ -63,7 +63,7 @@ impl Commands<'_> {
                     .color_attachment_formats(&color_format)
                     .depth_attachment_format(depth)
                     .stencil_attachment_format(stencil)
-                    .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+                    .rasterization_samples(target.color.samples);
                 inheritance = inheritance.push_next(&mut formats);
             }
             info = info

@@ -24,6 +24,8 @@ pub struct Image {
     pub format: vk::Format,
     /// Its size in texels.
     pub extent: vk::Extent2D,
+    /// The samples in a texel.
+    pub samples: vk::SampleCountFlags,
 }
 
 /// The aspects that images of a format have.
@@ -123,13 +125,23 @@ impl Gpu {
         extent: vk::Extent2D,
         usage: vk::ImageUsageFlags,
     ) -> Result<Image> {
+        self.multisampled_image(format, extent, usage, vk::SampleCountFlags::TYPE_1)
+    }
+
+    pub(crate) fn multisampled_image(
+        &self,
+        format: vk::Format,
+        extent: vk::Extent2D,
+        usage: vk::ImageUsageFlags,
+        samples: vk::SampleCountFlags,
+    ) -> Result<Image> {
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
             .format(format)
             .extent(extent.into())
             .mip_levels(1)
             .array_layers(1)
-            .samples(vk::SampleCountFlags::TYPE_1)
+            .samples(samples)
             .usage(usage | vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST);
         let handle = self.create(&info, Device::create_image, Device::destroy_image)?;
         // SAFETY: the image is new, and is bound once, to memory made to its requirements.
@@ -141,7 +153,7 @@ impl Gpu {
                 0,
             )?;
         }
-        let image = Image { handle, format, extent };
+        let image = Image { handle, format, extent, samples };
         self.run(|commands| {
             commands.change_layout(image, vk::ImageLayout::UNDEFINED, vk::ImageLayout::GENERAL)
         })?;

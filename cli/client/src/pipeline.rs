@@ -102,8 +102,8 @@ impl Gpu {
             .cull_mode(recipe.cull_mode)
             .front_face(recipe.front_face)
             .line_width(1.0);
-        let multisample = vk::PipelineMultisampleStateCreateInfo::default()
-            .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+        let multisample =
+            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(target.color.samples);
         let blend =
             vk::PipelineColorBlendStateCreateInfo::default().attachments(std::slice::from_ref(&recipe.blend));
         let dynamic_states =

@@ -94,10 +94,22 @@ impl Gpu {
         color: vk::Format,
         depth_stencil: vk::Format,
     ) -> Result<Target> {
+        self.multisampled_target(extent, color, depth_stencil, vk::SampleCountFlags::TYPE_1)
+    }
+
+    /// The same, with several samples in a pixel.
+    pub fn multisampled_target(
+        &self,
+        extent: vk::Extent2D,
+        color: vk::Format,
+        depth_stencil: vk::Format,
+        samples: vk::SampleCountFlags,
+    ) -> Result<Target> {
+        use vk::ImageUsageFlags as Usage;
         let color =
-            self.image(color, extent, vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED)?;
+            self.multisampled_image(color, extent, Usage::COLOR_ATTACHMENT | Usage::SAMPLED, samples)?;
         let depth_stencil =
-            self.image(depth_stencil, extent, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT)?;
+            self.multisampled_image(depth_stencil, extent, Usage::DEPTH_STENCIL_ATTACHMENT, samples)?;
         let compatible_pass = self.render_pass(color, depth_stencil, &Pass::new(extent, Ops::LOAD))?;
         let views = [self.view(color)?, self.view(depth_stencil)?];
         let info = vk::FramebufferCreateInfo::default()
@@ -115,7 +127,7 @@ impl Gpu {
         let attachments = [(color, pass.color), (depth_stencil, pass.depth)].map(|(image, ops)| {
             vk::AttachmentDescription::default()
                 .format(image.format)
-                .samples(vk::SampleCountFlags::TYPE_1)
+                .samples(image.samples)
                 .load_op(ops.load)
                 .store_op(ops.store)
                 .stencil_load_op(pass.stencil.load)

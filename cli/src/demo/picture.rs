@@ -1,12 +1,11 @@
 //! Writes what was drawn as PNG files, at half the size.
 
-use std::fs::File;
-use std::io::BufWriter;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::studio::EXTENT;
+use crate::png_file::{save, stencil_color};
 
 /// Each pixel of a file stands for a square of this many samples each way, which smooths edges.
 const SCALE: usize = 2;
@@ -39,54 +38,21 @@ pub fn save_color(path: &Path, samples: &[[u8; 4]]) -> Result<()> {
     };
     let pixels: Vec<u8> =
         first_samples().flat_map(|first| [0, 1, 2].map(|channel| average(first, channel))).collect();
-    save(path, &pixels, |encoder| encoder.set_color(png::ColorType::Rgb))
+    save(path, [WIDTH as u32, HEIGHT as u32], &pixels, |encoder| encoder.set_color(png::ColorType::Rgb))
 }
 
 /// Writes an indexed picture whose indices are the stencil values themselves.
 pub fn save_stencil(path: &Path, samples: &[u8]) -> Result<()> {
     let pixels: Vec<u8> = first_samples().map(|first| samples[first]).collect();
-    save(path, &pixels, |encoder| {
+    save(path, [WIDTH as u32, HEIGHT as u32], &pixels, |encoder| {
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_palette((0..=u8::MAX).flat_map(stencil_color).collect::<Vec<_>>());
     })
 }
 
-/// The low three bits choose a hue, so neighbouring counts differ. The others darken it.
-fn stencil_color(value: u8) -> [u8; 3] {
-    const HUES: [u32; 8] = [0xe8e4da, 0x3a86c8, 0xf2b134, 0xe8553e, 0x35b595, 0x9a66c4, 0xf08fb0, 0x9cc84b];
-    const ZERO: [u8; 3] = [0x14, 0x17, 0x24];
-    /// The value at which the hues would have faded to black.
-    const FADED: usize = 400;
-    if value == 0 {
-        return ZERO;
-    }
-    let hue = usize::from(value) % HUES.len();
-    let brightness = FADED - (usize::from(value) - hue);
-    let [_, channels @ ..] = HUES[hue].to_be_bytes();
-    channels.map(|channel| (usize::from(channel) * brightness / FADED) as u8)
-}
-
-fn save(path: &Path, pixels: &[u8], describe: impl FnOnce(&mut png::Encoder<BufWriter<File>>)) -> Result<()> {
-    let write = || -> Result<()> {
-        let mut encoder = png::Encoder::new(BufWriter::new(File::create(path)?), WIDTH as u32, HEIGHT as u32);
-        describe(&mut encoder);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(pixels)?;
-        Ok(writer.finish()?)
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
-}
-
 #[cfg(test)]
 mod tests {
-    use std::collections::HashSet;
-
     use super::*;
-
-    #[test]
-    fn each_stencil_value_has_its_own_color() {
-        assert_eq!((0..=u8::MAX).map(stencil_color).collect::<HashSet<_>>().len(), 256);
-    }
 
     #[test]
     fn srgb_survives_a_round_trip() {

@@ -88,7 +88,12 @@ fn present_frames(
             acquired
         };
         assert!(!suboptimal);
-        let image = Image { handle: handles[index as usize], format: FORMAT, extent };
+        let image = Image {
+            handle: handles[index as usize],
+            format: FORMAT,
+            extent,
+            samples: vk::SampleCountFlags::TYPE_1,
+        };
         let color = vk::ClearColorValue { float32: [f32::from(red) / 255.0, 0.0, 1.0, 1.0] };
         gpu.run(|commands| {
             commands.change_layout(image, ImageLayout::UNDEFINED, ImageLayout::GENERAL);

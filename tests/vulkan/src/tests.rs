@@ -18,5 +18,6 @@ mod shading;
 mod sloped;
 mod swapchain;
 mod tools;
+mod tracing;
 mod transfers;
 mod usage;

@@ -17,16 +17,16 @@ use crate::harness::{Child, Driver, ReportFile, finish, frisket, terminate};
 use crate::model::{FACE_MASKS, check, probe, stencil_commands};
 
 /// A quarter of the board's clock, which simulates four times as fast and leaves the UART less margin.
-const QUICKLY: &str = "--clock=25";
+pub const QUICKLY: &str = "--clock=25";
 
-struct Server {
+pub struct Server {
     process: process::Child,
     port: PathBuf,
     _folder: TempDir,
 }
 
 impl Server {
-    fn start(options: &[&str]) -> Self {
+    pub fn start(options: &[&str]) -> Self {
         let folder = TempDir::new().unwrap();
         let port = folder.path().join("port");
         let mut process =
@@ -37,7 +37,7 @@ impl Server {
         Self { process, port, _folder: folder }
     }
 
-    fn option(&self) -> String {
+    pub fn option(&self) -> String {
         format!("--device=serial:{}", self.port.display())
     }
 }

@@ -8,8 +8,8 @@ use super::{pixels, rect};
 
 /// Eight bits a channel. An indexed picture has its indices as its one channel.
 pub struct Picture {
-    width: u32,
-    height: u32,
+    pub width: u32,
+    pub height: u32,
     channels: usize,
     bytes: Vec<u8>,
 }
@@ -38,7 +38,7 @@ impl Picture {
         }
     }
 
-    fn at(&self, (x, y): (u32, u32)) -> &[u8] {
+    pub fn at(&self, (x, y): (u32, u32)) -> &[u8] {
         &self.bytes[(y * self.width + x) as usize * self.channels..][..self.channels]
     }
 

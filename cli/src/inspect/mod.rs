@@ -1,0 +1,20 @@
+//! Seeing inside the unit: recording a trace, and the subcommands that read one.
+
+mod banks;
+mod compare;
+mod entries;
+mod explain;
+mod file;
+mod images;
+mod list;
+mod record;
+mod replay;
+mod script;
+mod selection;
+mod wave;
+mod words;
+
+pub use explain::Explain;
+pub use list::List;
+pub use record::RecordOptions;
+pub use replay::Replay;

@@ -1,0 +1,102 @@
+//! A recorded batch, ready to be sent again, and what it says of the tile's contents.
+
+use frisket_driver::{Aspects, Batch, Faces, Format, Rect, Replies, TILE_SIZE, Ticket};
+use frisket_regs::{BLOCK_SIZE, Opcode};
+use frisket_trace::{Packet, Place};
+
+use super::banks::{Banks, FORMAT};
+use super::selection::Pixel;
+
+pub struct Script<'a> {
+    pub recorded: &'a frisket_trace::Batch,
+    pub batch: Batch,
+    pub packets: Vec<(Packet<'a>, Ticket)>,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(recorded: &'a frisket_trace::Batch) -> Self {
+        let mut batch = Batch::resume(recorded.place.x, recorded.place.y, Format::None);
+        let mut packets: Vec<_> = recorded.packets().map(|packet| (packet, Ticket::Nothing)).collect();
+        // A device sends the last fence by itself.
+        if let Some(((_, last), others)) = packets.split_last_mut() {
+            others.iter_mut().for_each(|(packet, ticket)| *ticket = batch.copy(packet));
+            *last = Ticket::Count(batch.last_count());
+        }
+        Self { recorded, batch, packets }
+    }
+
+    /// What the recorded unit answered.
+    pub fn replies(&self) -> frisket_driver::Result<Replies> {
+        self.batch.read_replies(self.recorded.replies.iter().copied())
+    }
+}
+
+pub fn face_of(packet: &Packet) -> Faces {
+    if packet.header.back() { Faces::Back } else { Faces::Front }
+}
+
+pub fn to_rect([left, top, right, bottom]: [u32; 4]) -> Rect {
+    Rect { left, top, right, bottom }
+}
+
+/// A bit for each column of a tile's row.
+type Row = u128;
+const _: () = assert!(Row::BITS == TILE_SIZE);
+
+/// Follows a batch, to know which samples it has filled. The rest hold what the unit's last batch left, or after
+/// power-up anything at all, so they differ from one run to the next. `DONT_CARE` lets a test see them.
+pub struct Contents {
+    pub banks: Banks,
+    place: Place,
+    /// Depth, then stencil.
+    filled: [[Row; TILE_SIZE as usize]; 2],
+}
+
+impl Contents {
+    pub fn new(place: Place) -> Self {
+        Self { banks: Banks::default(), place, filled: [[0; _]; _] }
+    }
+
+    pub fn follow(&mut self, packet: &Packet) {
+        let header = packet.header;
+        if let Some((register, value)) = packet.write() {
+            if self.banks.write(register, value) != 0 && register == FORMAT {
+                self.filled = [[0; _]; _];
+            }
+        } else if header.opcode() == Opcode::Fill && header.edges() == 0 {
+            let has = self.banks.format().aspects();
+            let fills = [header.fill_depth() && has.depth, header.fill_stencil() && has.stencil];
+            for (filled, _) in self.filled.iter_mut().zip(fills).filter(|(_, fills)| *fills) {
+                rows(packet).for_each(|(y, row)| filled[y] |= row);
+            }
+        }
+    }
+
+    /// The aspects of a sample that have been filled.
+    pub fn at(&self, Pixel { x, y }: Pixel) -> Aspects {
+        let (x, y) = (x.wrapping_sub(self.place.x), y.wrapping_sub(self.place.y) as usize);
+        let [depth, stencil] =
+            [0, 1].map(|aspect| self.filled[aspect].get(y).is_some_and(|row| row.unbounded_shr(x) & 1 == 1));
+        Aspects { depth, stencil }
+    }
+
+    /// Whether the packet is a test whose results may depend on samples that have not been filled.
+    pub fn leaves_to_chance(&self, packet: &Packet) -> bool {
+        if packet.header.opcode() != Opcode::Test {
+            return false;
+        }
+        let Aspects { depth, stencil } = self.banks.deciding(face_of(packet));
+        let mut deciding = self.filled.iter().zip([depth, stencil]).filter(|(_, decides)| *decides);
+        deciding.any(|(filled, _)| rows(packet).any(|(y, row)| row & !filled[y] != 0))
+    }
+}
+
+/// The samples of the packet's rectangle that it does not discard, row by row.
+fn rows(Packet { header, .. }: &Packet) -> impl Iterator<Item = (usize, Row)> {
+    const EACH_BLOCK: Row = Row::MAX / 0xF;
+    let columns = Row::MAX << header.left() & !Row::MAX.unbounded_shl(header.right().into());
+    (header.top()..header.bottom()).map(move |y| {
+        let discarded = header.discard() >> (u32::from(y) % BLOCK_SIZE * BLOCK_SIZE) & 0xF;
+        (y.into(), columns & !(EACH_BLOCK * Row::from(discarded)))
+    })
+}
