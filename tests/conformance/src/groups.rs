@@ -63,6 +63,7 @@ const GENERAL: &[Group] = &[
     group("binding_model", Cases::All, ""),
     group("synchronization2", Cases::All, ""),
     group("conditional_rendering", Cases::All, ""),
+    group("geometry", Cases::All, ""),
     group("multiview", Cases::All, ""),
     group("transform_feedback", Cases::All, ""),
 ];
