@@ -108,12 +108,14 @@ fn with_100_clocks_of_latency_a_beat_moves_on_four_clocks_in_five() {
 }
 
 #[test]
-fn the_indices_wrap_around_in_the_largest_rings() {
-    let mut bench = Bench::new(Manner::steady(1), 0);
-    bench.start([*RING_ORDERS.end(); 2]);
-    let commands = echo(&mut bench.rng, [[32, 32]; 13]);
-    assert_echoes(&mut bench, &commands);
-    assert!(bench.sent.min(bench.replies.len()) > u16::MAX.into());
+fn the_indices_wrap_around_in_small_rings_and_in_the_largest() {
+    for order in [8, *RING_ORDERS.end()] {
+        let mut bench = Bench::new(Manner::steady(1), 0);
+        bench.start([order; 2]);
+        let commands = echo(&mut bench.rng, [[32, 32]; 13]);
+        assert_echoes(&mut bench, &commands);
+        assert!(bench.sent.min(bench.replies.len()) > u16::MAX.into());
+    }
 }
 
 #[test]
