@@ -13,6 +13,10 @@ pub(crate) enum DoubleOp {
     Like(Op),
     FromFloat,
     ToFloat,
+    /// To a 64-bit integer, which is held as a double is.
+    ToLong {
+        is_signed: bool,
+    },
 }
 
 impl DoubleOp {
@@ -26,6 +30,9 @@ impl DoubleOp {
             Self::Like(Op::FLessOrEqual) => return boolean(double_x <= double_y),
             Self::Like(Op::FloatToSigned) => return (double_x as i32).cast_unsigned().into(),
             Self::Like(Op::FloatToUnsigned) => return (double_x as u32).into(),
+            Self::Like(Op::IEqual) => return boolean(x == y),
+            Self::ToLong { is_signed: true } => return (double_x as i64).cast_unsigned(),
+            Self::ToLong { is_signed: false } => return double_x as u64,
             Self::ToFloat => return (double_x as f32).to_bits().into(),
             Self::FromFloat => f32::from_bits(x as u32).into(),
             Self::Like(Op::SignedToFloat) => (x as i32).into(),
@@ -51,10 +58,11 @@ impl DoubleOp {
     }
 
     fn gives_a_word(self) -> bool {
-        use Op::{FEqual, FLess, FLessOrEqual, FloatToSigned, FloatToUnsigned};
+        use Op::{FEqual, FLess, FLessOrEqual, FloatToSigned, FloatToUnsigned, IEqual};
         matches!(
             self,
-            Self::ToFloat | Self::Like(FEqual | FLess | FLessOrEqual | FloatToSigned | FloatToUnsigned)
+            Self::ToFloat
+                | Self::Like(IEqual | FEqual | FLess | FLessOrEqual | FloatToSigned | FloatToUnsigned)
         )
     }
 }

@@ -14,11 +14,17 @@ impl Lowering<'_> {
         let scalars = if let Some(op) = same_binary(instruction.op) {
             self.map(instruction, |[x, y]| code.binary(op, x, y))
         } else if let Some(op) = same_unary(instruction.op) {
-            let gives_doubles = matches!(self.ty(instruction.result_type)?.component(), Kind::Double);
-            self.map(instruction, |[x]| match gives_doubles {
-                true => code.convert(DoubleOp::Like(op), x, Value::ZERO),
-                false => code.unary(op, x),
-            })
+            let result = self.ty(instruction.result_type)?;
+            match (result.component(), op) {
+                (Kind::Double, _) => {
+                    self.map(instruction, |[x]| code.convert(DoubleOp::Like(op), x, Value::ZERO))
+                }
+                (Kind::Long, Op::FloatToSigned | Op::FloatToUnsigned) => {
+                    let conversion = DoubleOp::ToLong { is_signed: op == Op::FloatToSigned };
+                    self.map(instruction, |[x]| code.convert(conversion, code.widen(x), Value::ZERO))
+                }
+                _ => self.map(instruction, |[x]| code.unary(op, x)),
+            }
         } else if let Some(compare) = comparison(instruction.op) {
             self.map(instruction, |[x, y]| compare(code, x, y))
         } else if let Some(derive) = derivative(instruction.op) {

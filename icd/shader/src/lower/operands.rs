@@ -42,7 +42,9 @@ impl Lowering<'_> {
         let (ty, scalars) = self.typed(instruction, index)?;
         self.spend(scalars.len())?;
         match ty.component() {
-            Kind::Long if !matches!(instruction.op, Op::Select | Op::VectorShuffle) => {
+            Kind::Long
+                if !matches!(instruction.op, Op::Select | Op::VectorShuffle | Op::IEqual | Op::INotEqual) =>
+            {
                 Err(instruction.unsupported_with("64-bit integers"))
             }
             Kind::Double | Kind::Long => {

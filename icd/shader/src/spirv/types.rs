@@ -24,7 +24,7 @@ pub(crate) enum Kind {
     Scalar,
     /// Two scalars: the low and the high word of a 64-bit float.
     Double,
-    /// A 64-bit integer. It is moved like a double, but has no arithmetic: Zink keeps its doubles' bits in these.
+    /// A 64-bit integer. It is moved like a double, but has no arithmetic. Shaders that use doubles often bring these.
     Long,
     Sequence {
         shape: Shape,

@@ -49,6 +49,24 @@ fn arithmetic_keeps_all_53_bits() {
 }
 
 #[test]
+fn they_convert_to_64_bit_integers() {
+    let glsl = "#extension GL_ARB_gpu_shader_int64 : require
+        layout(local_size_x = 1) in;
+        layout(binding = 0) buffer Data { double x; int64_t with_sign; uint64_t without; uvec2 is_equal; };
+        void main() {
+            with_sign = int64_t(-x);
+            without = uint64_t(float(x) * 2);
+            is_equal = uvec2(int64_t(x) == 0x4000000000000000l, int64_t(x) == 0l);
+        }";
+    for shader in shaders(Stage::Compute, glsl) {
+        let x = 2_f64.powi(62).to_bits();
+        let world = World::with_buffers(&[bytemuck::cast_slice(&[x, 0, 0, 0])]);
+        shader.dispatch(&world, [0; 3], [1; 3]);
+        assert_eq!(world.words(0), *bytemuck::cast_slice::<u64, u32>(&[x, 3 << 62, 1 << 63, 1]));
+    }
+}
+
+#[test]
 fn they_are_laid_out_in_buffers_and_can_be_specialized() {
     let glsl = "layout(local_size_x = 1) in;
         layout(constant_id = 0) const double step = 1.0lf;
