@@ -38,6 +38,8 @@ pub fn measure(block: Block, seed: u32) -> Result<()> {
     project.work.set_file_name(format!("{block:?}").to_lowercase());
     project.board.pins.retain(|port, _| ["oscillator", "rx"].contains(&port.as_str()));
     (project.board.oscillator_mhz, project.board.seed) = (GOAL_MHZ, seed);
+    // The default placer packs 32 lanes too tightly to be routed.
+    project.placer = matches!(block, Block::Core32).then_some("static");
     let report = build::route(&project)?;
     println!(
         "{block:?}: {} LUTs, {} flip-flops, {} block RAMs, {} multipliers, {} MHz",

@@ -15,6 +15,8 @@ pub struct Project {
     pub folder: PathBuf,
     /// Where the tools run. They are WebAssembly, and are given names relative to it.
     pub work: PathBuf,
+    /// The name of nextpnr's placer, if not its default.
+    pub placer: Option<&'static str>,
 }
 
 pub fn boards_folder() -> &'static Path {
@@ -35,7 +37,7 @@ impl Project {
         ports.sort();
         ensure!(board.pins.keys().eq(ports.iter().copied()), "the pins of {name} must be {ports:?}");
         let work = boards_folder().join("../target/bitstreams").join(name);
-        Ok(Self { board, design, folder, work })
+        Ok(Self { board, design, folder, work, placer: None })
     }
 
     /// The text of the `.lpf` file. nextpnr finds the unit's clock from the oscillator's and the PLL's dividers.
