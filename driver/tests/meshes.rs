@@ -118,7 +118,7 @@ fn check_mesh(device: &mut Device, rng: &mut Rng, tally: &mut Tally) {
 #[test]
 fn a_mesh_of_slivers_and_huge_triangles_hits_each_sample_once_with_the_hosts_depth() {
     let (mut rng, mut tally) = (Rng::with_seed(1), Tally::default());
-    for (name, meshes) in [("sim", 60), ("sim:32", 30), ("sim:32", 20), ("sim:4", 10), ("sim:1", 5)] {
+    for (name, meshes) in [("sim", 160), ("sim:32", 50), ("sim:4", 20), ("sim:1", 10)] {
         let mut config = Config::default();
         config.device = name.parse().unwrap();
         let mut device = Device::open(&config).unwrap();

@@ -120,14 +120,15 @@ fn a_reset_is_all_that_random_flip_flops_and_ram_need() {
     read.set_planes(0b1_0000);
     for lanes in Lanes::ALL {
         let (mut flip_flops, mut ram) = (HashSet::new(), HashSet::new());
-        for seed in 0..200 {
+        for seed in 0..300 {
             let mut bench = Bench::new(lanes, seed);
             flip_flops.insert(bench.tick().replies_data);
+            assert_eq!(bench.register(Register::Errors), 0);
             check_fresh(&mut bench, seed);
             bench.send(&[read.0]);
             bench.wait_until_idle();
             ram.insert(bench.replies[1]);
         }
-        assert!(flip_flops.len() > 190 && ram.len() > 190, "the starts are not random");
+        assert!(flip_flops.len() > 290 && ram.len() > 290, "the starts are not random");
     }
 }
