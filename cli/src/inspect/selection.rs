@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use anyhow::{Result, ensure};
-use frisket_trace::OpenPass;
+use frisket_driver::{Rect, TILE_SIZE};
+use frisket_trace::{OpenPass, Place};
 
 use super::file::TraceFile;
 use super::words::counted;
@@ -34,6 +35,12 @@ impl FromStr for Span {
 pub struct Pixel {
     pub x: u32,
     pub y: u32,
+}
+
+impl Pixel {
+    pub fn is_in_tile(self, place: Place) -> bool {
+        Rect::new(place.x, place.y, TILE_SIZE, TILE_SIZE).contains(self.x, self.y)
+    }
 }
 
 impl FromStr for Pixel {

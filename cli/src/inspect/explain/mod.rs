@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use frisket_driver::{Config, Device, Rect, TILE_SIZE};
+use frisket_driver::{Config, Device};
 use frisket_trace::{Event, OpenPass, Record};
 use serde_json::json;
 
@@ -93,7 +93,7 @@ impl Explain {
             match event {
                 Event::Batch(batch) => {
                     let place = batch.place;
-                    if Rect::new(place.x, place.y, TILE_SIZE, TILE_SIZE).contains(x, y)
+                    if self.pixel.is_in_tile(place)
                         && self.layer.is_none_or(|layer| layer == place.layer)
                         && self.sample.is_none_or(|sample| sample == place.sample)
                     {

@@ -7,7 +7,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
-use frisket_regs::{Beat, Header, Opcode, TILE_SIZE};
+use frisket_regs::{Beat, Header, Opcode};
 use frisket_sim::{Lanes, Simulator};
 use frisket_trace::{Batch, OpenPass, Packet};
 use serde_json::{Value, json};
@@ -85,8 +85,7 @@ impl Wave {
     /// tile's way back is shown too.
     pub fn add(&mut self, pass: Option<&OpenPass>, batch: &Batch) -> Result<()> {
         let place = batch.place;
-        let tile = frisket_driver::Rect::new(place.x, place.y, TILE_SIZE, TILE_SIZE);
-        if self.is_full() || self.pixel.is_some_and(|pixel| !tile.contains(pixel.x, pixel.y)) {
+        if self.is_full() || self.pixel.is_some_and(|pixel| !pixel.is_in_tile(place)) {
             return Ok(());
         }
         let packets: Vec<_> = batch.packets().collect();
