@@ -2,7 +2,7 @@
 
 BUILD_PACKAGES := verilator g++ libvulkan1
 TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vulkan-drivers glslang-tools \
-	spirv-tools xvfb x11-apps gtkwave shellcheck iverilog yosys
+	spirv-tools xvfb x11-apps weston gtkwave shellcheck iverilog yosys
 
 BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
 BLOCKS ?= stage4 core1
@@ -13,11 +13,13 @@ CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/cli
 WGPU_EXAMPLE := --manifest-path examples/wgpu/Cargo.toml
 YOWASP := target/yowasp
 FUSESOC := target/fusesoc
+SEMVER_CHECKS_VERSION := 0.51.0
+SEMVER_CHECKS := target/semver-checks-$(SEMVER_CHECKS_VERSION)
 WITH_YOWASP := PATH="$(CURDIR)/$(YOWASP)/bin:$$PATH"
 FLOW := $(WITH_YOWASP) target/release/frisket-flow
 
 .PHONY: demo build setup setup-board test setup-test lint test-vfio test-clients conformance
-.PHONY: fuzz mutants soak package test-install test-export
+.PHONY: fuzz mutants soak package test-install test-export test-release
 .PHONY: prove flow bench bench-criterion docs bitstream area test-netlist
 
 demo: build
@@ -62,6 +64,16 @@ fuzz: setup-test
 
 test-export: setup-test $(FUSESOC)/installed
 	FRISKET_TEST_ALL_EXPORTS=1 cargo test --release --workspace --test export -- --nocapture
+
+test-release: setup $(SEMVER_CHECKS)/bin/cargo-semver-checks
+	@tools/install-packages git
+	PATH="$(CURDIR)/$(SEMVER_CHECKS)/bin:$$PATH" cargo run --release -p frisket-release-check
+
+# Unoptimised, it builds in a third of the time, and still checks a crate in seconds.
+$(SEMVER_CHECKS)/bin/cargo-semver-checks:
+	@tools/install-packages cmake
+	CARGO_PROFILE_DEV_DEBUG=false cargo install --debug --locked --root $(SEMVER_CHECKS) \
+		cargo-semver-checks@$(SEMVER_CHECKS_VERSION)
 
 package: build
 	@tools/install-packages dpkg-dev

@@ -48,7 +48,7 @@ pub use frisket_regs::{
 };
 pub use link::{CardProblem, Line, PciAddress, SerialFault, ShellFault};
 pub use planes::Sample;
-pub use raster::{Coverage, GUARD_BAND, SUBPIXEL_BITS, Triangle, Vertex};
+pub use raster::{Coverage, GUARD_BAND, MAX_TARGET_SIDE, SUBPIXEL_BITS, Triangle, Vertex};
 pub use rect::Rect;
 pub use replies::{CountTicket, MaskTicket, Replies, StoreTicket};
 pub use report::{Report, thread_cpu_time};

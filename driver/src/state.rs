@@ -138,9 +138,16 @@ impl State {
                 control.set_compare(self.depth_compare);
                 control.0
             }
-            DepthRegister::BoundsMin => self.format.encode_depth(self.bounds[0]),
-            DepthRegister::BoundsMax => self.format.encode_depth(self.bounds[1]),
+            DepthRegister::BoundsMin => self.encoded_bounds()[0],
+            DepthRegister::BoundsMax => self.encoded_bounds()[1],
             DepthRegister::Format => self.format as u32,
         }
+    }
+
+    fn encoded_bounds(&self) -> [u32; 2] {
+        let [least, greatest] = self.bounds;
+        // Bounds that lie wholly beyond a UNORM format would be clamped onto its end, and let that value pass.
+        let holds_no_value = !self.format.is_float() && (least > 1.0 || greatest < 0.0);
+        if holds_no_value { [1.0, 0.0] } else { self.bounds }.map(|bound| self.format.encode_depth(bound))
     }
 }

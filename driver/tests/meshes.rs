@@ -13,9 +13,9 @@ fn double_area([a, b, c]: [Point; 3]) -> i64 {
 }
 
 /// A place for a new vertex: one where rasterisers go wrong.
-fn random_point(rng: &mut Rng, tile: Rect, mesh: &[[Point; 3]]) -> Point {
+fn random_point(rng: &mut Rng, tile: [i64; 2], mesh: &[[Point; 3]]) -> Point {
     let [a, b, _] = mesh[rng.usize(..mesh.len())];
-    let near = [tile.left, tile.top].map(|start| i64::from(start) * ONE + rng.i64(-8 * ONE..136 * ONE));
+    let near = tile.map(|start| start + rng.i64(-8 * ONE..136 * ONE));
     let point = match rng.u8(..8) {
         // Edges between the centres of samples pass through other centres, the more so on a coarse grid.
         0 => near.map(|at| at / ONE * ONE + ONE / 2),
@@ -29,8 +29,12 @@ fn random_point(rng: &mut Rng, tile: Rect, mesh: &[[Point; 3]]) -> Point {
     point.map(|at| at.clamp(-LIMIT, LIMIT))
 }
 
-/// Clockwise triangles that fill the guard band's square, with no overlap.
+/// Clockwise triangles that fill the guard band's square, with no overlap. The square lies around the origin, or
+/// around the middle of the largest target.
 fn random_mesh(rng: &mut Rng, tile: Rect) -> Vec<[Point; 3]> {
+    let is_far = tile.right.max(tile.bottom) > GUARD_BAND as u32 - TILE_SIZE;
+    let centre = if is_far || rng.bool() { i64::from(MAX_TARGET_SIDE) / 2 * ONE } else { 0 };
+    let tile = [tile.left, tile.top].map(|start| i64::from(start) * ONE - centre);
     let [a, b, c, d] = [[-LIMIT, -LIMIT], [LIMIT, -LIMIT], [LIMIT, LIMIT], [-LIMIT, LIMIT]];
     let mut mesh = vec![[a, b, c], [a, c, d]];
     for _ in 0..rng.usize(..120) {
@@ -42,7 +46,7 @@ fn random_mesh(rng: &mut Rng, tile: Rect) -> Vec<[Point; 3]> {
         };
         mesh = mesh.iter().flat_map(split).filter(|&part| double_area(part) > 0).collect();
     }
-    mesh
+    mesh.iter().map(|corners| corners.map(|corner| corner.map(|at| at + centre))).collect()
 }
 
 /// What the meshes held, to show that they were hard ones.
@@ -73,8 +77,9 @@ fn check_mesh(device: &mut Device, rng: &mut Rng, tally: &mut Tally) {
     let counting = FaceState { pass: StencilOp::IncrementAndClamp, ..FaceState::default() };
     let mut state = State { format, front: counting, ..State::default() };
     (state.depth_test, state.depth_write, state.stencil_test) = (true, true, true);
-    let reach = rng.choice([1, 4096, GUARD_BAND as u32]).unwrap();
-    let mut batch = Batch::new(rng.u32(..reach), rng.u32(..reach), &state);
+    let last = MAX_TARGET_SIDE - 1;
+    let places = rng.choice([0..=0, 0..=4095, 0..=last, last..=last]).unwrap();
+    let mut batch = Batch::new(rng.u32(places.clone()), rng.u32(places), &state);
     let tile = batch.tile();
     batch.clear(tile, Aspects::BOTH, Sample::default());
 

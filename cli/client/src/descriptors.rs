@@ -36,7 +36,8 @@ impl Binding {
 /// A filled set, to be bound as set 0.
 #[derive(Clone, Copy)]
 pub struct DescriptorSet {
-    handle: vk::DescriptorSet,
+    /// The Vulkan object.
+    pub handle: vk::DescriptorSet,
     pub(crate) pipeline_layout: vk::PipelineLayout,
 }
 

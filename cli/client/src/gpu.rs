@@ -24,6 +24,17 @@ pub struct Options<'a> {
     pub shader_objects: bool,
 }
 
+/// What to ask for beyond the [`Options`].
+#[derive(Default)]
+pub struct Extensions<'a> {
+    /// The instance's.
+    pub instance: &'a [&'a CStr],
+    /// The device's.
+    pub device: &'a [&'a CStr],
+    /// The structures that switch their features on.
+    pub features: Vec<&'a mut dyn vk::ExtendsDeviceCreateInfo>,
+}
+
 type Destructor = Box<dyn FnOnce(&ash::Device) + Send>;
 
 /// A device with `VK_KHR_maintenance1`, `VK_EXT_extended_dynamic_state` and a graphics queue.
@@ -54,11 +65,16 @@ struct Shared {
 }
 
 impl Gpu {
-    /// Opens a device, with depth bounds and precise occlusion queries if it has them.
+    /// Opens a device, with depth bounds, depth clamp and precise occlusion queries if it has them.
     pub fn open(options: Options) -> Result<Self> {
-        let instance = Instance::new(options)?;
+        Self::open_extended(options, Extensions::default())
+    }
+
+    /// As [`Self::open`], with more extensions.
+    pub fn open_extended(options: Options, more: Extensions) -> Result<Self> {
+        let instance = Instance::new(options, more.instance)?;
         let (physical, queue_family) = instance.find_device(options.device_name)?;
-        let device = instance.create_device(physical, queue_family, options)?;
+        let device = instance.create_device(physical, queue_family, options, more)?;
         Self::on(Arc::new(Shared { device, physical, queue_family, queue_lock: Mutex::default(), instance }))
     }
 
@@ -174,12 +190,13 @@ fn pointers(names: &[&CStr]) -> Vec<*const std::ffi::c_char> {
 }
 
 impl Instance {
-    fn new(options: Options) -> Result<Self> {
+    fn new(options: Options, more: &[&CStr]) -> Result<Self> {
         // SAFETY: the library is the system's Vulkan loader, and `entry` outlives the instance.
         let entry = unsafe { ash::Entry::load() }
             .context("cannot load the Vulkan loader; on Debian, install libvulkan1")?;
         let mut layers = vec![];
         let mut extensions = vec![khr::get_physical_device_properties2::NAME];
+        extensions.extend(more);
         if options.validate {
             layers.push(validation::LAYER);
             extensions.push(ext::debug_utils::NAME);
@@ -194,7 +211,7 @@ impl Instance {
             .application_info(&application)
             .enabled_layer_names(&layer_names)
             .enabled_extension_names(&extension_names);
-        // SAFETY: the names are static strings.
+        // SAFETY: the names outlive the call.
         let handle = unsafe { entry.create_instance(&info, None) }.with_context(|| {
             format!("cannot start Vulkan with the layers {layers:?} and extensions {extensions:?}")
         })?;
@@ -240,11 +257,13 @@ impl Instance {
         physical: vk::PhysicalDevice,
         family: u32,
         options: Options,
+        more: Extensions,
     ) -> Result<ash::Device> {
         // SAFETY: the device is one of this instance's.
         let offered = unsafe { self.handle.get_physical_device_features(physical) };
         let features = vk::PhysicalDeviceFeatures {
             depth_bounds: offered.depth_bounds,
+            depth_clamp: offered.depth_clamp,
             occlusion_query_precise: offered.occlusion_query_precise,
             ..Default::default()
         };
@@ -254,6 +273,7 @@ impl Instance {
         }
         extensions.extend(options.vulkan_1_3.then_some(ext::conditional_rendering::NAME));
         extensions.extend(options.shader_objects.then_some(ext::shader_object::NAME));
+        extensions.extend(more.device);
         let extension_names = pointers(&extensions);
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
@@ -274,7 +294,8 @@ impl Instance {
         if options.shader_objects {
             info = info.push_next(&mut objects);
         }
-        // SAFETY: the names are static strings, and the rest is borrowed by `info`.
+        info = more.features.into_iter().fold(info, |info, features| info.push_next(features));
+        // SAFETY: the names outlive the call, and the rest is borrowed by `info`.
         unsafe { self.handle.create_device(physical, &info, None) }
             .with_context(|| format!("cannot create a Vulkan device with {extensions:?}"))
     }

@@ -18,7 +18,7 @@ mod validation;
 
 pub use commands::Commands;
 pub use descriptors::{Binding, DescriptorSet};
-pub use gpu::{Gpu, Options};
+pub use gpu::{Extensions, Gpu, Options};
 pub use lavapipe::lavapipe_manifest;
 pub use memory::{Buffer, Image, aspects_of};
 pub use pipeline::{OPAQUE, PipelineRecipe, blend};

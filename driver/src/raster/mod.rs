@@ -19,8 +19,11 @@ use edge::Edge;
 
 /// Vertices snap to this many bits after the binary point.
 pub const SUBPIXEL_BITS: u32 = 8;
-/// The greatest distance of a vertex from the origin along either axis. Clip triangles to it.
+/// How far a triangle's vertices may lie, along either axis, from a point that is in the first quarter of the
+/// largest target: from the origin for a small target, or from its centre for the largest. Clip triangles to it.
 pub const GUARD_BAND: f32 = 16384.0;
+/// The width and the height of the largest target.
+pub const MAX_TARGET_SIDE: u32 = 16384;
 
 /// One sample, and the offset of its centre, in snapped coordinates.
 const ONE: i64 = 1 << SUBPIXEL_BITS;
@@ -69,8 +72,10 @@ impl Triangle {
     /// Gives `None` if it has no area, its bounds hold no sample, or a vertex is outside the
     /// [`GUARD_BAND`] or not finite.
     pub fn new(vertices: [Vertex; 3], format: Format, depth_range: [f32; 2]) -> Option<Self> {
-        let is_usable = |v: &Vertex| v.x.abs() <= GUARD_BAND && v.y.abs() <= GUARD_BAND && v.z.is_finite();
-        if !vertices.iter().all(is_usable) {
+        let is_usable = fits_guard_band(vertices.map(|vertex| vertex.x))
+            && fits_guard_band(vertices.map(|vertex| vertex.y))
+            && vertices.iter().all(|vertex| vertex.z.is_finite());
+        if !is_usable {
             return None;
         }
         let snap = |coordinate: f32| (coordinate * ONE as f32).round_ties_even() as i64;
@@ -106,6 +111,12 @@ impl Triangle {
             let (x, y) = sample_position(x, y, index);
             self.depth.at(x, y)
         })
+    }
+
+    /// One of [`Self::depths`]: that of the sample at (`x`, `y`).
+    #[inline]
+    pub fn depth_at(&self, x: u32, y: u32) -> u32 {
+        self.depth.at(x, y)
     }
 
     /// Visits the blocks that the walker visits within `scissor`, in its order. Where a sliver passes
@@ -154,6 +165,13 @@ impl Triangle {
         let is_clockwise = self.is_clockwise();
         [(a, b), (b, c), (c, a)].map(|(from, to)| Edge::new(from, to, is_clockwise))
     }
+}
+
+/// An edge's 24-bit terms limit how long it is, and its 16-bit column how far it lies from a tile.
+fn fits_guard_band(coordinates: [f32; 3]) -> bool {
+    let [a, b, c] = coordinates;
+    let centre = (a.max(b).max(c) - GUARD_BAND).clamp(0.0, (MAX_TARGET_SIDE / 2) as f32);
+    coordinates.iter().all(|coordinate| (centre - GUARD_BAND..=centre + GUARD_BAND).contains(coordinate))
 }
 
 /// Twice the area, positive if the corners run clockwise.

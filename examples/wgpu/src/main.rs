@@ -17,10 +17,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
     println!("drawing on {}", adapter.get_info().name);
-    let required_limits = wgpu::Limits::downlevel_defaults();
-    let (device, queue) = pollster::block_on(
-        adapter.request_device(&wgpu::DeviceDescriptor { required_limits, ..Default::default() }),
-    )?;
+    let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
 
     let color = texture(&device, COLOR, TextureUsages::COPY_SRC);
     let mut encoder = device.create_command_encoder(&Default::default());

@@ -6,11 +6,55 @@ use ash::vk;
 use frisket_shader::{Shader, Stage};
 
 use crate::{
-    ClearWords, DescriptorSet, FeedbackBuffers, Indices, Memory, Query, Signal, StateChange, Targets,
-    Transfer,
+    ClearWords, DescriptorSet, FeedbackBuffers, Indices, Memory, Query, Setting, Signal, StateChange,
+    Targets, Transfer,
 };
 
-/// One command of a primary or a secondary command buffer.
+/// One entry of a primary or a secondary command buffer.
+///
+/// Programs may match [`Command`] exhaustively, so what extensions add to a command buffer is added here.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Recorded {
+    /// Most entries are one of these.
+    Command(Command),
+    /// A change to the state of an extension.
+    Setting(Setting),
+    /// The entries that binding a pipeline stands for.
+    BindPipeline(Arc<[Recorded]>),
+    /// The entries of a secondary buffer.
+    Execute(Arc<[Recorded]>),
+}
+
+impl From<Command> for Recorded {
+    fn from(command: Command) -> Self {
+        match command {
+            Command::BindPipeline(commands) => Self::BindPipeline(Self::all(&commands)),
+            Command::Execute(commands) => Self::Execute(Self::all(&commands)),
+            other => Self::Command(other),
+        }
+    }
+}
+
+impl From<StateChange> for Recorded {
+    fn from(change: StateChange) -> Self {
+        Self::Command(Command::SetState(change))
+    }
+}
+
+impl From<Setting> for Recorded {
+    fn from(setting: Setting) -> Self {
+        Self::Setting(setting)
+    }
+}
+
+impl Recorded {
+    pub(crate) fn all(commands: &[Command]) -> Arc<[Self]> {
+        commands.iter().cloned().map(Self::from).collect()
+    }
+}
+
+/// One Vulkan command, with all that it refers to.
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "a variant or field without a comment is Vulkan's of the same name")]
 pub enum Command {

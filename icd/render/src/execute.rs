@@ -13,7 +13,7 @@ use crate::rendering::{Clear, ClearValue, Draw, GraphicsShaders, Rendering, Step
 use crate::units::Units;
 use crate::{
     Attachment, Bindings, ClearWords, Command, Error, Feedback, FeedbackBuffers, GraphicsState, Indices,
-    Monitor, Query, draw,
+    Monitor, Query, Recorded, draw,
 };
 
 /// A longer render pass instance is drawn in parts, since each draw holds a kilobyte or two until it is drawn.
@@ -55,16 +55,28 @@ pub(crate) struct Executor<'a> {
 }
 
 impl<'a> Executor<'a> {
-    pub fn new(units: &'a Units, monitor: &'a Monitor) -> Self {
+    pub fn new(units: &'a Units, monitor: &'a Monitor, unrestricted_depth: bool) -> Self {
+        let state = Arc::new(GraphicsState { unrestricted_depth, ..GraphicsState::default() });
+        let bound = Bound { state, ..Bound::default() };
         let journal = units.recorder.clone().map(Journal::new);
-        Self { units, monitor, bound: Bound::default(), rendering: None, ended_queries: Vec::new(), journal }
+        Self { units, monitor, bound, rendering: None, ended_queries: Vec::new(), journal }
     }
 
-    pub fn run(&mut self, commands: &[Command]) -> Result<(), Error> {
-        commands.iter().try_for_each(|command| {
-            self.journal.iter_mut().for_each(|journal| journal.note(command));
-            self.execute(command)
+    pub fn run(&mut self, entries: &[Recorded]) -> Result<(), Error> {
+        entries.iter().try_for_each(|entry| {
+            self.journal.iter_mut().for_each(|journal| journal.note(entry));
+            self.carry_out(entry)
         })
+    }
+
+    fn carry_out(&mut self, entry: &Recorded) -> Result<(), Error> {
+        match entry {
+            Recorded::Command(command) => self.execute(command)?,
+            Recorded::Setting(setting) => Arc::make_mut(&mut self.bound.state).set(*setting),
+            Recorded::BindPipeline(entries) => entries.iter().try_for_each(|it| self.carry_out(it))?,
+            Recorded::Execute(entries) => self.run(entries)?,
+        }
+        Ok(())
     }
 
     fn execute(&mut self, command: &Command) -> Result<(), Error> {
@@ -142,7 +154,7 @@ impl<'a> Executor<'a> {
             Command::ResetEvent(event) => event.clear(),
             Command::WaitEvent(event) => {
                 self.flush()?;
-                self.monitor.wait(None, || event.is_set())?;
+                self.monitor.stall_until(|| event.is_set())?;
             }
             Command::ResetQuery(query) => query.reset(),
             Command::BeginQuery(query) => *bound.active(query) = Some(query.clone()),
@@ -158,8 +170,7 @@ impl<'a> Executor<'a> {
             Command::CopyQueryResult { query, target, flags } => {
                 query.report(*flags, |offset, bytes| target.write_from(offset, bytes));
             }
-            Command::BindPipeline(commands) => commands.iter().try_for_each(|it| self.execute(it))?,
-            Command::Execute(commands) => self.run(commands)?,
+            Command::BindPipeline(_) | Command::Execute(_) => self.run(&[command.clone().into()])?,
         }
         Ok(())
     }

@@ -122,6 +122,11 @@ impl Image {
             .map(move |plane| plane.blocks().crop(origin, [u32::MAX; 3]))
     }
 
+    /// How many layers a region has, which may be given as all that remain.
+    pub(crate) fn layer_count(&self, layers: &vk::ImageSubresourceLayers) -> u32 {
+        layers.layer_count.min(self.shape.layers.saturating_sub(layers.base_array_layer))
+    }
+
     /// A size or a position in texels, counted in compressed blocks if the image has them.
     pub(crate) fn in_blocks(&self, texels: [u32; 3]) -> [u32; 3] {
         self.placements[0].format.in_blocks(texels)

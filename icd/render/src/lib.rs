@@ -35,7 +35,7 @@ mod units;
 pub use address::DeviceAddress;
 use bindings::Bindings;
 pub use bindings::{MAX_DESCRIPTOR_SETS, MAX_PUSH_CONSTANT_BYTES};
-pub use command::{Arguments, Command};
+pub use command::{Arguments, Command, Recorded};
 pub use descriptor::{Descriptor, DescriptorSet, SetBinding, SetLayout};
 pub use error::Error;
 use feedback::Feedback;
@@ -47,16 +47,16 @@ pub use message::message;
 pub use meter::Meter;
 pub use plane::{Plane, Position};
 pub use query::Query;
-pub use queue::{Queue, Submission};
+pub use queue::{Queue, Submission, Work};
 pub use render_pass::{ActivePass, Framebuffer, RenderPass, Subpass};
 pub use rendering::{Attachment, Indices, Load, Ops, Resolve, Targets};
 use rendering::{Clear, ClearValue, Draw, Rendering, Step};
 pub use sampling::{MAX_LOD_BIAS, Sampler};
 pub use shader_cache::ShaderCache;
 pub use state::{
-    DepthBias, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, MAX_VIEWPORTS, MAX_WIDTH, StateChange, StencilOps,
-    VertexAttribute,
+    BiasUnit, DepthBias, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_BINDINGS, MAX_VIEWPORTS, MAX_WIDTH, Setting,
+    StateChange, StencilOps, UnusedAttachments, VertexAttribute,
 };
-use state::{DepthStencilState, GraphicsState, StencilFace};
+use state::{GraphicsState, StencilFace};
 pub use sync::{Monitor, Signal, Timeline};
 pub use transfer::Transfer;

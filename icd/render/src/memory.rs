@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 use frisket_shader::BufferRange;
-use memmap2::{MmapOptions, MmapRaw};
+use memmap2::{MmapOptions, MmapRaw, UncheckedAdvice};
 
 use crate::Error;
 
@@ -35,6 +35,14 @@ impl Memory {
         let allocation = Arc::new(MmapRaw::from(mapping));
         let start = NonNull::new(allocation.as_mut_ptr()).ok_or(Error::OutOfMemory { size })?;
         Ok(Self { allocation, start, size })
+    }
+
+    /// Gives the pages of the whole allocation back to the system, though other ranges of it may still be held.
+    /// Those stay valid, and read as zero.
+    pub fn release(&self) {
+        // SAFETY: the mapping is private and anonymous, so this acts as a write of zeros, and no reference
+        // points into it. If the system refuses, the pages go with the last range instead.
+        _ = unsafe { self.allocation.unchecked_advise(UncheckedAdvice::DontNeed) };
     }
 
     /// The length of the range in bytes.

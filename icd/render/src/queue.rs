@@ -1,6 +1,4 @@
 //! The queue: a thread that runs submissions one after the other.
-//!
-//! That order is all that a binary semaphore asks for, so the renderer has only timeline semaphores.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
@@ -12,9 +10,23 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::execute::Executor;
 use crate::units::Units;
-use crate::{Command, Error, Meter, Monitor, Signal, Timeline, message};
+use crate::{Command, Error, Meter, Monitor, Recorded, Signal, Timeline, message};
 
 /// Work for the queue. Its parts happen in the order of the fields.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Work {
+    /// The values that semaphores have to reach.
+    pub waits: Vec<(Arc<Timeline>, u64)>,
+    /// The entries of each primary buffer.
+    pub command_buffers: Vec<Arc<[Recorded]>>,
+    /// The values that semaphores are raised to.
+    pub signals: Vec<(Arc<Timeline>, u64)>,
+    /// The fence that is set.
+    pub fence: Option<Arc<Signal>>,
+}
+
+/// [`Work`] whose command buffers hold only [`Command`]s.
 #[derive(Debug, Default)]
 pub struct Submission {
     /// The values that semaphores have to reach.
@@ -35,20 +47,30 @@ pub struct Queue {
     /// Where to count the time that is spent on this queue's behalf.
     pub meter: Arc<Meter>,
     /// `None` tells the thread to end.
-    submissions: Sender<Option<Submission>>,
+    submissions: Sender<Option<Work>>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Queue {
     /// Opens the device that `config` names, and starts the report.
     pub fn open(config: &Config) -> Result<Self, Error> {
+        Self::start(config, false)
+    }
+
+    /// As [`Self::open`], for a device with `VK_EXT_depth_range_unrestricted`: float depth may leave 0..=1.
+    pub fn open_with_unrestricted_depth(config: &Config) -> Result<Self, Error> {
+        Self::start(config, true)
+    }
+
+    fn start(config: &Config, unrestricted_depth: bool) -> Result<Self, Error> {
         let threads = ThreadPoolBuilder::new().thread_name(|index| format!("frisket-tile-{index}")).build();
         let threads = threads.map_err(|cause| Error::NoThread(cause.to_string()))?;
         let units = threads.install(|| Units::open(config.clone()))?;
         let (monitor, meter) = (Arc::<Monitor>::default(), Arc::new(Meter::new(config.report.clone())));
         meter.report(&units, &threads)?;
 
-        let worker = Worker { units, threads, monitor: monitor.clone(), meter: meter.clone() };
+        let worker =
+            Worker { units, threads, monitor: monitor.clone(), meter: meter.clone(), unrestricted_depth };
         let (submissions, inbox) = mpsc::channel();
         let serve =
             move || inbox.iter().map_while(|next| next).for_each(|submission| worker.serve(submission));
@@ -57,17 +79,35 @@ impl Queue {
         Ok(Self { monitor, meter, submissions, thread: Some(thread) })
     }
 
-    /// Runs a submission after all earlier ones. Returns at once.
-    pub fn submit(&self, submission: Submission) -> Result<(), Error> {
+    /// Runs work after all that came earlier. Returns at once.
+    pub fn submit_work(&self, work: Work) -> Result<(), Error> {
         self.monitor.check()?;
-        self.submissions.send(Some(submission)).map_err(|_| Error::DeviceLost)
+        self.submissions.send(Some(work)).map_err(|_| Error::DeviceLost)
+    }
+
+    /// As [`Self::submit_work`].
+    pub fn submit(&self, submission: Submission) -> Result<(), Error> {
+        let Submission { waits, command_buffers, signals, fence } = submission;
+        let command_buffers = command_buffers.iter().map(|commands| Recorded::all(commands)).collect();
+        self.submit_work(Work { waits, command_buffers, signals, fence })
     }
 
     /// Waits until all that has been submitted has run.
     pub fn wait_idle(&self) -> Result<(), Error> {
-        let fence = Arc::<Signal>::default();
-        self.submit(Submission { fence: Some(fence.clone()), ..Submission::default() })?;
+        let fence = self.submit_fence()?;
         self.monitor.wait(None, || fence.is_set()).map(drop)
+    }
+
+    /// Waits until all that has been submitted has run, or the queue waits for a signal from the program.
+    pub fn wait_idle_or_stalled(&self) -> Result<(), Error> {
+        let fence = self.submit_fence()?;
+        self.monitor.wait_unless_stalled(|| fence.is_set())
+    }
+
+    fn submit_fence(&self) -> Result<Arc<Signal>, Error> {
+        let fence = Arc::<Signal>::default();
+        self.submit_work(Work { fence: Some(fence.clone()), ..Work::default() })?;
+        Ok(fence)
     }
 }
 
@@ -85,12 +125,13 @@ struct Worker {
     threads: ThreadPool,
     monitor: Arc<Monitor>,
     meter: Arc<Meter>,
+    unrestricted_depth: bool,
 }
 
 impl Worker {
-    fn serve(&self, Submission { waits, command_buffers, signals, fence }: Submission) {
+    fn serve(&self, Work { waits, command_buffers, signals, fence }: Work) {
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-            self.monitor.wait(None, || waits.iter().all(|(timeline, value)| timeline.value() >= *value))?;
+            self.monitor.stall_until(|| waits.iter().all(|(timeline, value)| timeline.value() >= *value))?;
             self.run(&command_buffers)
         }));
         match outcome.unwrap_or(Err(Error::Panicked)) {
@@ -106,12 +147,13 @@ impl Worker {
         }
     }
 
-    fn run(&self, command_buffers: &[Arc<[Command]>]) -> Result<(), Error> {
+    fn run(&self, command_buffers: &[Arc<[Recorded]>]) -> Result<(), Error> {
         if command_buffers.is_empty() {
             return Ok(());
         }
         for commands in command_buffers {
-            self.threads.install(|| Executor::new(&self.units, &self.monitor).run(commands))?;
+            let executor = || Executor::new(&self.units, &self.monitor, self.unrestricted_depth);
+            self.threads.install(|| executor().run(commands))?;
         }
         self.units.check_trace();
         // Before the fence is set, so that the figures are in the file when the application goes on.

@@ -81,6 +81,26 @@ pub struct DepthBias {
     pub slope: f32,
 }
 
+/// What [`DepthBias::constant`] is counted in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BiasUnit {
+    /// The format's smallest step, that of a UNORM format of the same precision, or 1.
+    pub representation: vk::DepthBiasRepresentationEXT,
+    /// A UNORM step is exactly 2^-bits, though that is a little too small to always change the stored value.
+    pub is_exact: bool,
+}
+
+/// The attachments that a pipeline has no format for. Its draws leave them alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct UnusedAttachments {
+    /// A bit for each colour attachment.
+    pub colors: u8,
+    /// The depth attachment.
+    pub depth: bool,
+    /// The stencil attachment.
+    pub stencil: bool,
+}
+
 /// Where a vertex shader's input comes from.
 #[derive(Clone, Copy, Debug)]
 pub struct VertexAttribute {
@@ -118,8 +138,13 @@ pub struct GraphicsState {
     pub depth_clip: Option<bool>,
     /// The view volume starts at z = -w, as in OpenGL.
     pub depth_from_minus_one: bool,
+    /// What depth is clamped to, if not to the viewport's range.
+    pub depth_clamp_range: Option<[f32; 2]>,
+    /// Float depth may leave 0..=1. This belongs to the device, and no command changes it.
+    pub unrestricted_depth: bool,
     pub depth_bias_enable: bool,
     pub depth_bias: DepthBias,
+    pub depth_bias_unit: BiasUnit,
     pub samples: u32,
     pub sample_mask: u32,
     /// 0 if sample shading is off.
@@ -129,6 +154,9 @@ pub struct GraphicsState {
     pub depth_stencil: DepthStencilState,
     /// One entry for each colour attachment.
     pub blend: [vk::PipelineColorBlendAttachmentState; MAX_COLOR_ATTACHMENTS],
+    /// A bit for each colour attachment whose writes are switched off.
+    pub color_writes_disabled: u8,
+    pub unused: UnusedAttachments,
     pub logic_op_enable: bool,
     pub logic_op: vk::LogicOp,
     pub blend_constants: [f32; 4],
@@ -179,6 +207,20 @@ pub enum StateChange {
     BlendConstants([f32; 4]),
 }
 
+/// A new value for a part of the [`GraphicsState`] that an extension adds. Unlike [`StateChange`], it can grow.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Setting {
+    /// The least and the greatest depth, or `None` for those of the viewport.
+    DepthClampRange(Option<[f32; 2]>),
+    /// What the constant term of the depth bias is counted in.
+    DepthBiasUnit(BiasUnit),
+    /// A bit for each colour attachment whose writes are switched off.
+    ColorWritesDisabled(u8),
+    /// The attachments that draws leave alone.
+    UnusedAttachments(UnusedAttachments),
+}
+
 impl GraphicsState {
     pub fn clips_depth(&self) -> bool {
         self.depth_clip.unwrap_or(!self.depth_clamp)
@@ -187,6 +229,19 @@ impl GraphicsState {
     /// Which of three corners gives a primitive its flat values. A line or a point repeats its last corner.
     pub fn provoking_corner(&self) -> usize {
         if self.last_vertex_provokes { 2 } else { 0 }
+    }
+
+    pub fn writes_color_attachment(&self, location: usize) -> bool {
+        (self.color_writes_disabled | self.unused.colors) >> location & 1 == 0
+    }
+
+    pub fn set(&mut self, setting: Setting) {
+        match setting {
+            Setting::DepthClampRange(range) => self.depth_clamp_range = range,
+            Setting::DepthBiasUnit(unit) => self.depth_bias_unit = unit,
+            Setting::ColorWritesDisabled(attachments) => self.color_writes_disabled = attachments,
+            Setting::UnusedAttachments(unused) => self.unused = unused,
+        }
     }
 
     /// Changes one part of the state, and leaves the rest.

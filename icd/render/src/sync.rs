@@ -48,44 +48,80 @@ impl Timeline {
 /// Where the threads of one device wait for its signals.
 #[derive(Debug, Default)]
 pub struct Monitor {
-    lost: Mutex<bool>,
+    status: Mutex<Status>,
     changed: Condvar,
+}
+
+#[derive(Debug, Default)]
+struct Status {
+    is_lost: bool,
+    /// The queue cannot go on until the program signals something.
+    is_stalled: bool,
 }
 
 impl Monitor {
     /// Sets a signal, and wakes those who wait.
     pub fn set(&self, signal: &Signal) {
-        let _waiters_are_asleep = self.lost.lock();
-        signal.0.store(true, Ordering::Release);
-        self.changed.notify_all();
+        self.announce(|| signal.0.store(true, Ordering::Release));
     }
 
     /// Raises a counter to `value`, and wakes those who wait.
     pub fn advance(&self, timeline: &Timeline, value: u64) {
-        let _waiters_are_asleep = self.lost.lock();
-        timeline.0.fetch_max(value, Ordering::Release);
+        self.announce(|| _ = timeline.0.fetch_max(value, Ordering::Release));
+    }
+
+    fn announce(&self, change: impl FnOnce()) {
+        let mut status = self.status.lock();
+        change();
+        // If this was not what the queue waits for, it says so again when it has looked.
+        status.is_stalled = false;
         self.changed.notify_all();
     }
 
     /// Waits until a condition on signals holds. Returns `false` if the time ran out first.
     pub fn wait(&self, timeout: Option<Duration>, condition: impl Fn() -> bool) -> Result<bool, Error> {
-        let mut lost = self.lost.lock();
-        let keep_waiting = |lost: &mut bool| !*lost && !condition();
+        self.wait_for(timeout, |_| condition())
+    }
+
+    /// Waits until a condition holds, or the queue has run all that it can without the program's help.
+    pub(crate) fn wait_unless_stalled(&self, condition: impl Fn() -> bool) -> Result<(), Error> {
+        self.wait_for(None, |status| status.is_stalled || condition()).map(drop)
+    }
+
+    /// How the queue itself waits.
+    pub(crate) fn stall_until(&self, condition: impl Fn() -> bool) -> Result<(), Error> {
+        let look = |status: &mut Status| {
+            status.is_stalled = !condition();
+            if status.is_stalled {
+                self.changed.notify_all();
+            }
+            !status.is_stalled
+        };
+        self.wait_for(None, look).map(drop)
+    }
+
+    fn wait_for(
+        &self,
+        timeout: Option<Duration>,
+        is_over: impl Fn(&mut Status) -> bool,
+    ) -> Result<bool, Error> {
+        let mut status = self.status.lock();
+        let keep_waiting = |status: &mut Status| !status.is_lost && !is_over(status);
         match timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
-            Some(deadline) => _ = self.changed.wait_while_until(&mut lost, keep_waiting, deadline),
-            None => self.changed.wait_while(&mut lost, keep_waiting),
+            Some(deadline) => _ = self.changed.wait_while_until(&mut status, keep_waiting, deadline),
+            None => self.changed.wait_while(&mut status, keep_waiting),
         }
-        if *lost { Err(Error::DeviceLost) } else { Ok(condition()) }
+        if status.is_lost { Err(Error::DeviceLost) } else { Ok(is_over(&mut status)) }
     }
 
     /// Fails if the device is lost.
     pub fn check(&self) -> Result<(), Error> {
-        if *self.lost.lock() { Err(Error::DeviceLost) } else { Ok(()) }
+        if self.status.lock().is_lost { Err(Error::DeviceLost) } else { Ok(()) }
     }
 
     /// Ends every wait, now and later.
     pub(crate) fn lose_device(&self) {
-        *self.lost.lock() = true;
+        self.status.lock().is_lost = true;
         self.changed.notify_all();
     }
 }

@@ -36,8 +36,14 @@ impl Source<'_> {
     /// What the entry point reads, writes and does. This takes it as far as the compiler's own IR, and makes no
     /// machine code.
     pub fn reflect(&self) -> Result<Reflection, Error> {
-        lower(self).map(|(_, reflection)| reflection)
+        on_own_stack(|| lower(self)).map(|(_, reflection)| reflection)
     }
+}
+
+/// Programs compile on threads and fibers with very small stacks. Only the pages that are used cost memory.
+fn on_own_stack<T>(work: impl FnOnce() -> T) -> T {
+    const STACK_BYTES: usize = 8 << 20;
+    stacker::grow(STACK_BYTES, work)
 }
 
 /// One entry point as machine code, which is freed when this is dropped.
@@ -48,15 +54,23 @@ pub struct Shader {
     pub(crate) buffers: Vec<Descriptor>,
     pub(crate) handles: Vec<Descriptor>,
     pub(crate) workgroup_words: usize,
+    reads_depth: bool,
 }
 
 impl Shader {
     /// Compiles one entry point.
     pub fn compile(source: &Source) -> Result<Self, Error> {
-        let (program, reflection) = lower(source)?;
-        let code = Code::generate(&program)?;
-        let Program { calls, buffers, handles, workgroup_words, .. } = program;
-        Ok(Self { code, reflection, calls, buffers, handles, workgroup_words })
+        on_own_stack(|| {
+            let (program, reflection) = lower(source)?;
+            let code = Code::generate(&program)?;
+            let Program { calls, buffers, handles, workgroup_words, reads_depth, .. } = program;
+            Ok(Self { code, reflection, calls, buffers, handles, workgroup_words, reads_depth })
+        })
+    }
+
+    /// Whether it reads `FragCoord.z`.
+    pub fn reads_depth(&self) -> bool {
+        self.reads_depth
     }
 
     /// What the shader reads, writes and does.

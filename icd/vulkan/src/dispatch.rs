@@ -14,6 +14,13 @@ pub struct EntryPoint {
     pub function: unsafe extern "system" fn(),
 }
 
+/// The type of each command.
+pub mod signatures {
+    pub use ash::vk::*;
+
+    pub use crate::depth_clamp_control::PFN_vkCmdSetDepthClampRangeEXT;
+}
+
 /// The commands of one topic.
 pub type EntryPoints = &'static [EntryPoint];
 
@@ -24,7 +31,7 @@ macro_rules! entry_points {
     (@function $name:ident $function:path) => { $function };
     ($($name:ident $(= $function:path)?),* $(,)?) => {
         &[$(pastey::paste! {{
-            use ash::vk::[<PFN_ $name>] as Signature;
+            use $crate::dispatch::signatures::[<PFN_ $name>] as Signature;
             let checked: Signature = entry_points!(@function $name $($function)?);
             // SAFETY: whoever looks the name up casts the pointer back to the type that it has here.
             let function = unsafe { std::mem::transmute::<Signature, unsafe extern "system" fn()>(checked) };
@@ -45,24 +52,27 @@ pub fn find_any(name: &CStr) -> vk::PFN_vkVoidFunction {
     Some(entry.function)
 }
 
-/// Finds a command of a device that has `extensions` enabled.
-pub fn find_for_device(name: &CStr, extensions: &[&'static Extension]) -> vk::PFN_vkVoidFunction {
+/// Finds a command of a device that has the core commands of Vulkan 1.`minor`, and `extensions` enabled.
+pub fn find_for_device(name: &CStr, minor: u32, extensions: &[&'static Extension]) -> vk::PFN_vkVoidFunction {
     let mut is_enabled = false;
     let mut compare = |command: &CStr| {
         is_enabled |= command == name;
         ptr::null()
     };
-    core_device_commands(&mut compare);
+    core_device_commands(minor, &mut compare);
     extensions.iter().for_each(|extension| (extension.device_commands)(&mut compare));
     // Of the instance commands in ash's tables, only this one is a device's too.
     (is_enabled || name == c"vkGetDeviceProcAddr").then(|| find_any(name))?
 }
 
-fn core_device_commands(lookup: Lookup) {
-    ash::DeviceFnV1_0::load(&mut *lookup);
-    ash::DeviceFnV1_1::load(&mut *lookup);
-    ash::DeviceFnV1_2::load(&mut *lookup);
-    ash::DeviceFnV1_3::load(lookup);
+fn core_device_commands(minor: u32, lookup: Lookup) {
+    let versions: [fn(Lookup); 4] = [
+        |lookup| _ = ash::DeviceFnV1_0::load(lookup),
+        |lookup| _ = ash::DeviceFnV1_1::load(lookup),
+        |lookup| _ = ash::DeviceFnV1_2::load(lookup),
+        |lookup| _ = ash::DeviceFnV1_3::load(lookup),
+    ];
+    versions.iter().take(minor as usize + 1).for_each(|load| load(&mut *lookup));
 }
 
 #[cfg(test)]
@@ -89,8 +99,8 @@ mod tests {
             khr::surface::InstanceFn
         );
         load!(khr::xcb_surface::InstanceFn, khr::xlib_surface::InstanceFn, ext::headless_surface::InstanceFn);
-        load!(khr::swapchain::InstanceFn);
-        core_device_commands(&mut lookup);
+        load!(khr::swapchain::InstanceFn, khr::wayland_surface::InstanceFn);
+        core_device_commands(3, &mut lookup);
         DEVICE_EXTENSIONS.iter().for_each(|extension| (extension.device_commands)(&mut lookup));
         let need_other_extensions = [
             c"vkCmdPushDescriptorSetWithTemplateKHR",
@@ -103,9 +113,10 @@ mod tests {
     #[test]
     fn a_device_has_only_its_own_commands() {
         let all: Vec<_> = DEVICE_EXTENSIONS.iter().collect();
-        assert!(find_for_device(c"vkCmdSetStencilOpEXT", &all).is_some());
-        assert!(find_for_device(c"vkCmdSetStencilOpEXT", &[]).is_none());
-        assert!(find_for_device(c"vkCmdSetStencilOp", &[]).is_some());
-        assert!(find_for_device(c"vkCreateDevice", &all).is_none());
+        assert!(find_for_device(c"vkCmdSetStencilOpEXT", 3, &all).is_some());
+        assert!(find_for_device(c"vkCmdSetStencilOpEXT", 3, &[]).is_none());
+        assert!(find_for_device(c"vkCmdSetStencilOp", 3, &[]).is_some());
+        assert!(find_for_device(c"vkCmdSetStencilOp", 2, &all).is_none());
+        assert!(find_for_device(c"vkCreateDevice", 3, &all).is_none());
     }
 }

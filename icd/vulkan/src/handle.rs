@@ -105,6 +105,13 @@ impl<H: Handle + Eq + Hash> Owned<H> {
         self.0.lock().iter().copied().collect()
     }
 
+    /// The object behind any handle that belongs here.
+    pub fn find(&self, handle: H) -> Option<Arc<H::Object>> {
+        let owned = self.0.lock();
+        // SAFETY: it came from `create`, and cannot be destroyed while the set is locked.
+        owned.contains(&handle).then(|| unsafe { handle.share() })
+    }
+
     /// Destroys those of `handles` that belong here.
     pub fn destroy(&self, handles: &[H]) {
         let mut owned = self.0.lock();

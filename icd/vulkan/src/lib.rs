@@ -5,12 +5,13 @@
 
 mod abi;
 mod api;
+mod depth_clamp_control;
 mod dispatch;
 mod extensions;
 mod failure;
 mod handle;
 mod loader;
 mod private_data;
-mod x11;
+mod window;
 
 pub use loader::{vk_icdGetInstanceProcAddr, vk_icdNegotiateLoaderICDInterfaceVersion};

@@ -13,7 +13,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::groups::Group;
+use crate::groups::{Group, TAG};
 use crate::outcome::{Journal, Outcome};
 
 /// Starting the program costs about a second, so each start gets many cases.
@@ -49,12 +49,11 @@ impl Deqp {
         command.args(["--deqp-runmode=stdout-caselist", &format!("--deqp-case={}*", group.prefix())]);
         let output = command.output().with_context(|| format!("cannot start {}", self.program.display()))?;
         let text = String::from_utf8_lossy(&output.stdout);
-        let cases =
-            text.lines().filter_map(|line| line.strip_prefix("TEST: ")).filter(|case| group.has(case));
+        let cases = text.lines().filter_map(|line| line.strip_prefix("TEST: "));
         let cases: Vec<_> = cases.map(str::to_owned).collect();
         ensure!(
             output.status.success() && !cases.is_empty(),
-            "{} cannot list {}: build it with that module, from the tag vulkan-cts-1.3.5.2\n{}",
+            "{} cannot list {}: build it with that module, from the tag {TAG}\n{}",
             self.program.display(),
             group.name,
             String::from_utf8_lossy(&output.stderr)

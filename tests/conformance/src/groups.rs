@@ -1,18 +1,16 @@
-//! The groups of the CTS that are run, as they are at the tag `vulkan-cts-1.3.5.2`.
+//! The groups of the CTS that are run, by their names under `dEQP-VK`.
 
-/// Some cases under one node of `dEQP-VK`.
+/// The release of the CTS that has these names.
+pub const TAG: &str = "vulkan-cts-1.4.6.1";
+
+/// Of a larger group, a seeded sample of this many cases runs.
+const SAMPLE: usize = 10_000;
+
+/// All the cases under one node.
 pub struct Group {
-    pub name: &'static str,
-    cases: Cases,
-    /// The passes of lavapipe 22.3.6.
-    pub lavapipe: &'static str,
-}
-
-enum Cases {
-    All,
-    /// Those whose names speak of depth or stencil.
-    Filtered,
-    Under(&'static [&'static str]),
+    pub name: String,
+    /// The most cases that run, unless all do.
+    pub most: Option<usize>,
 }
 
 /// A list of groups.
@@ -24,75 +22,79 @@ pub enum Suite {
     General,
 }
 
-const fn group(name: &'static str, cases: Cases, lavapipe: &'static str) -> Group {
-    Group { name, cases, lavapipe }
-}
-
-const DEPTH_STENCIL: &[Group] = &[
-    group("pipeline.monolithic.stencil", Cases::All, "4243 of 6000"),
-    group("pipeline.monolithic.depth", Cases::All, "3185"),
-    group("pipeline.monolithic.extended_dynamic_state", Cases::Filtered, "9496"),
-    group("pipeline.monolithic.shader_stencil_export", Cases::All, "3"),
-    group("pipeline.monolithic.multisample", Cases::Filtered, "1157"),
-    group(
-        "dynamic_state.monolithic",
-        Cases::Under(&["ds_state", "general_state", "rs_state", "discard"]),
-        "15",
-    ),
-    group("fragment_operations", Cases::All, "109"),
-    group("query_pool.occlusion_query", Cases::All, "378"),
-    group("api.image_clearing", Cases::Filtered, "956"),
-    group("api.copy_and_blit", Cases::Filtered, "804"),
-    group("renderpass", Cases::Filtered, "1756"),
-    group("dynamic_rendering", Cases::Filtered, "637"),
-    group("api.smoke", Cases::All, "6"),
-    group("api.info", Cases::All, "3832"),
+/// The two ways to make a pipeline that the groups under `pipeline` are run with.
+const CONSTRUCTIONS: [&str; 2] = ["monolithic", "shader_object_unlinked_spirv"];
+const WHOLE_PIPELINE_GROUPS: [&str; 3] = ["stencil", "depth", "depth_range_unrestricted"];
+const PIPELINE_GROUPS: [&str; 6] = [
+    "extended_dynamic_state",
+    "shader_stencil_export",
+    "empty_fs",
+    "multisample",
+    "attachment_feedback_loop_layout",
+    "color_write_enable",
 ];
 
-const GENERAL: &[Group] = &[
-    group("api.version_check", Cases::All, ""),
-    group("api.driver_properties", Cases::All, ""),
-    group("api", Cases::All, ""),
-    group("draw", Cases::All, ""),
-    group("rasterization", Cases::All, ""),
-    group("clipping", Cases::All, ""),
-    group("renderpass2", Cases::All, ""),
-    group("glsl", Cases::All, ""),
-    group("texture", Cases::All, ""),
-    group("compute", Cases::All, ""),
-    group("binding_model", Cases::All, ""),
-    group("synchronization2", Cases::All, ""),
-    group("conditional_rendering", Cases::All, ""),
-    group("geometry", Cases::All, ""),
-    group("multiview", Cases::All, ""),
-    group("transform_feedback", Cases::All, ""),
+const DEPTH_STENCIL: &[&str] = &[
+    "dynamic_state",
+    "fragment_operations",
+    "query_pool.occlusion_query",
+    "draw",
+    "clipping",
+    "shader_object",
+    "depth",
+    "renderpasses",
+    "api.image_clearing",
+    "api.copy_and_blit",
+    "api.smoke",
+    "api.info",
 ];
 
-/// These fail because Frisket has no registered IDs, and reports conformance version 0.0.0.0.
-pub const UNREGISTERED: &[&str] =
-    &["dEQP-VK.api.driver_properties.conformance_version", "dEQP-VK.api.driver_properties.driver_id_match"];
+const GENERAL: &[&str] = &[
+    "api.version_check",
+    "api.driver_properties",
+    "api",
+    "rasterization",
+    "glsl",
+    "texture",
+    "compute",
+    "binding_model",
+    "synchronization2",
+    "conditional_rendering",
+    "geometry",
+    "multiview",
+    "transform_feedback",
+];
+
+/// Older releases of the CTS had these groups under other names.
+const RENAMED: [(&str, &str); 3] = [
+    ("renderpass", "renderpasses.renderpass1"),
+    ("renderpass2", "renderpasses.renderpass2"),
+    ("dynamic_rendering", "renderpasses.dynamic_rendering"),
+];
 
 impl Suite {
-    pub fn groups(self) -> &'static [Group] {
+    pub fn groups(self) -> Vec<Group> {
+        let pipelines = WHOLE_PIPELINE_GROUPS.iter().chain(&PIPELINE_GROUPS).flat_map(|name| {
+            CONSTRUCTIONS.map(|construction| Group::named(&format!("pipeline.{construction}.{name}")))
+        });
         match self {
-            Self::DepthStencil => DEPTH_STENCIL,
-            Self::General => GENERAL,
+            Self::DepthStencil => pipelines.chain(DEPTH_STENCIL.iter().copied().map(Group::named)).collect(),
+            Self::General => GENERAL.iter().copied().map(Group::named).collect(),
         }
     }
 }
 
 impl Group {
-    pub fn prefix(&self) -> String {
-        format!("dEQP-VK.{}.", self.name)
+    pub fn named(name: &str) -> Self {
+        let name = RENAMED.iter().find(|(old, _)| *old == name).map_or(name, |(_, new)| new);
+        let is_whole = matches!(
+            Vec::from_iter(name.split('.'))[..],
+            ["pipeline", _, last] if WHOLE_PIPELINE_GROUPS.contains(&last)
+        );
+        Self { name: name.to_owned(), most: (!is_whole).then_some(SAMPLE) }
     }
 
-    pub fn has(&self, case: &str) -> bool {
-        case.strip_prefix(&self.prefix()).is_some_and(|rest| match self.cases {
-            Cases::All => true,
-            Cases::Filtered => {
-                ["depth", "stencil", "d16", "d24", "d32", "s8_uint"].iter().any(|it| rest.contains(it))
-            }
-            Cases::Under(nodes) => rest.split_once('.').is_some_and(|(node, _)| nodes.contains(&node)),
-        })
+    pub fn prefix(&self) -> String {
+        format!("dEQP-VK.{}.", self.name)
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use anyhow::{Context, Result};
 
-use crate::groups::UNREGISTERED;
+use crate::excuses::excuse;
 
 /// A status of `deqp-vk`'s, or `Crash` or `Timeout`, and the reason given.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,8 +21,8 @@ pub struct Outcome {
 pub enum Verdict {
     Passed,
     NotSupported,
-    /// It fails only because Frisket is neither registered nor certified.
-    Unregistered,
+    /// It fails, and that says nothing of how the driver draws.
+    Excused,
     Failed,
 }
 
@@ -55,7 +55,7 @@ impl Outcome {
         match self.status.as_str() {
             "Pass" | "QualityWarning" | "CompatibilityWarning" => Verdict::Passed,
             "NotSupported" => Verdict::NotSupported,
-            "Fail" if UNREGISTERED.contains(&case) => Verdict::Unregistered,
+            "Fail" if excuse(case).is_some() => Verdict::Excused,
             _ => Verdict::Failed,
         }
     }

@@ -1,7 +1,7 @@
 //! Vertices, scissors and targets at the ends of what Vulkan allows.
 
 use ash::vk::{self, CompareOp, Format, PrimitiveTopology as Topology, StencilOp};
-use frisket_client::{Gpu, OPAQUE, Ops, Pass, PipelineRecipe};
+use frisket_client::{Gpu, OPAQUE, Ops, Pass, PipelineRecipe, Target, aspects_of};
 
 use crate::harness::{Driver, glsl, pixels, rect};
 use crate::model::{Contents, FORMATS, encode_depth};
@@ -47,6 +47,31 @@ impl Scene {
 
     fn draw(self, gpu: &Gpu, vertices: &[[f32; 4]]) -> Contents {
         let target = gpu.target(self.extent(), Format::R8G8B8A8_UNORM, self.format).unwrap();
+        self.draw_into(gpu, &target, self.extent().into(), vertices);
+        Contents::download(gpu, &target)
+    }
+
+    /// Draws only `area` of a larger scene, and gives that.
+    fn draw_part(self, gpu: &Gpu, area: vk::Rect2D, vertices: &[[f32; 4]]) -> Contents {
+        let [whole, part] = [self.extent(), area.extent]
+            .map(|extent| gpu.target(extent, Format::R8G8B8A8_UNORM, self.format).unwrap());
+        self.draw_into(gpu, &whole, area, vertices);
+        gpu.run(|commands| {
+            for (from, to) in [(whole.color, part.color), (whole.depth_stencil, part.depth_stencil)] {
+                let layers =
+                    vk::ImageSubresourceLayers::default().aspect_mask(aspects_of(from.format)).layer_count(1);
+                let corner = vk::Offset3D { x: area.offset.x, y: area.offset.y, z: 0 };
+                let region = vk::ImageCopy::default().src_subresource(layers).dst_subresource(layers);
+                let (region, layout) =
+                    (region.src_offset(corner).extent(area.extent.into()), vk::ImageLayout::GENERAL);
+                commands.copy_image(from.handle, layout, to.handle, layout, &[region]);
+            }
+        })
+        .unwrap();
+        Contents::download(gpu, &part)
+    }
+
+    fn draw_into(self, gpu: &Gpu, target: &Target, area: vk::Rect2D, vertices: &[[f32; 4]]) {
         let discard = if self.tests_late { "if (gl_FragCoord.x < 0) discard;" } else { "" };
         let fragment =
             format!("layout(location = 0) out vec4 color; void main() {{ {discard} color = vec4(1); }}");
@@ -71,22 +96,19 @@ impl Scene {
             blend: OPAQUE,
             ..Default::default()
         };
-        let (pipeline, buffer) = (gpu.pipeline(&target, &recipe).unwrap(), gpu.buffer(vertices).unwrap());
+        let (pipeline, buffer) = (gpu.pipeline(target, &recipe).unwrap(), gpu.buffer(vertices).unwrap());
         gpu.run(|commands| {
             let draw = || {
                 commands.bind(pipeline);
                 commands.bind_vertices(buffer);
-                commands.cover(&target);
-                commands.set_scissor(0, &[self.scissor.unwrap_or(self.extent().into())]);
+                commands.cover(target);
+                commands.set_scissor(0, &[self.scissor.unwrap_or(area)]);
                 commands.draw(vertices.len() as u32, 1, 0, 0);
                 Ok(())
             };
-            commands
-                .render(&target, &Pass::new(self.extent(), Ops::CLEAR), vk::SubpassContents::INLINE, draw)
-                .unwrap();
+            commands.render(target, &Pass::new(area, Ops::CLEAR), vk::SubpassContents::INLINE, draw).unwrap();
         })
         .unwrap();
-        Contents::download(gpu, &target)
     }
 }
 
@@ -191,4 +213,43 @@ fn a_target_of_4096_by_4096() {
         }
     }
     result.assert_is(&expected);
+}
+
+/// A sloped triangle from the origin, whose edge crosses the far corner, and one that the guard band cuts.
+#[test]
+fn coverage_and_depth_are_exact_at_the_far_corner_of_the_largest_target() {
+    const SIDE: u32 = 16_384;
+    let at = |x: f32, y: f32, z: f32| [x / 8192.0 - 1.0, y / 8192.0 - 1.0, z, 1.0];
+    let (gpu, area) = (Driver::Frisket.open(), rect(SIDE - 200, SIDE - 200, 200, 200));
+    for scene in Scene::ROUTES.map(|scene| Scene { side: SIDE, ..scene }) {
+        for reach in [16_384.0, 131_072.0] {
+            let triangle = [at(0.0, -0.25, 0.125), at(reach, -0.25, 0.875), at(reach, reach - 0.25, 0.5)];
+            let result = scene.draw_part(&gpu, area, &triangle);
+            for (index, (x, y)) in pixels(area).enumerate() {
+                assert_eq!(result.stencil[index], u8::from(y < x), "({x}, {y})");
+                let plane =
+                    0.125 + (0.75 * (f64::from(x) + 0.5) - 0.375 * (f64::from(y) + 0.75)) / f64::from(reach);
+                let error = result.depth_value(result.depth[index]) - if y < x { plane } else { 1.0 };
+                assert!(error.abs() < 0.5f64.powi(24), "{:?}: ({x}, {y}) is out by {error:e}", scene.format);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_target_of_5120_by_2880() {
+    let (gpu, extent) = (Driver::Frisket.open(), vk::Extent2D { width: 5120, height: 2880 });
+    let scene = Scene { format: Format::D16_UNORM_S8_UINT, ..SMALL };
+    let target = gpu.target(extent, Format::R8G8B8A8_UNORM, scene.format).unwrap();
+    // The last 40 columns.
+    scene.draw_into(
+        &gpu,
+        &target,
+        extent.into(),
+        &cover(1.0).map(|[x, y, z, w]| [x + 2.0 - 1.0 / 64.0, y, z, w]),
+    );
+    let result = Contents::download(&gpu, &target);
+    let is_right =
+        |((x, _), (&count, &color))| (count, color) == if x >= 5080 { (1, WHITE) } else { (0, [0; 4]) };
+    assert!(pixels(extent).zip(result.stencil.iter().zip(&result.color)).all(is_right));
 }

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::harness::{ReportFile, Screen, finish, frisket, lavapipe_manifest};
+use ash::vk;
+
+use crate::harness::{Compositor, Picture, ReportFile, Screen, finish, frisket, lavapipe_manifest};
 
 /// vkcube's window, which fills the screen but for a black margin above and to the left.
 const WINDOW_PIXELS: usize = 500 * 500;
@@ -40,20 +42,36 @@ fn vkcube_runs_clean_and_the_report_counts_its_samples() {
     assert!(report.figure("samples_passed") > 0.999 * report.figure("samples_tested"));
 }
 
+fn shows_the_textured_cube(picture: &Picture) -> Result<(), String> {
+    const BACKGROUND: [u8; 3] = [0x33; 3];
+    let share = |counts: fn(&[u8]) -> bool| {
+        picture.colors().filter(|color| counts(color)).count() as f64 / WINDOW_PIXELS as f64
+    };
+    let background = share(|color| color[..3] == BACKGROUND);
+    // The logo on each face is a blue-green moon, which would be brown with red and blue swapped.
+    let logo = share(|color| color[2] > color[0].saturating_add(20));
+    let shades = picture.colors().collect::<HashSet<_>>().len();
+    if (0.6..0.8).contains(&background) && (0.03..0.2).contains(&logo) && shades > 500 {
+        return Ok(());
+    }
+    Err(format!("the screen is {background} background and {logo} logo, in {shades} shades"))
+}
+
 #[test]
 fn vkcube_shows_its_textured_cube() {
-    const BACKGROUND: [u8; 3] = [0x33; 3];
-    Screen::start().watch(frisket(&["run", "--", "vkcube"]), |picture| {
-        let share = |counts: fn(&[u8]) -> bool| {
-            picture.colors().filter(|color| counts(color)).count() as f64 / WINDOW_PIXELS as f64
-        };
-        let background = share(|color| color == BACKGROUND);
-        // The logo on each face is a blue-green moon, which would be brown with red and blue swapped.
-        let logo = share(|color| color[2] > color[0].saturating_add(20));
-        let shades = picture.colors().collect::<HashSet<_>>().len();
-        if (0.6..0.8).contains(&background) && (0.03..0.2).contains(&logo) && shades > 500 {
-            return Ok(());
-        }
-        Err(format!("the screen is {background} background and {logo} logo, in {shades} shades"))
-    });
+    Screen::start().watch(frisket(&["run", "--", "vkcube"]), shows_the_textured_cube);
+}
+
+#[test]
+fn vkcube_shows_its_textured_cube_on_wayland_and_ends_cleanly() {
+    let compositor = Compositor::start();
+    compositor.watch(frisket(&["run", "--", "vkcube-wayland"]), shows_the_textured_cube);
+    // FIFO is paced by the compositor's frames, and MAILBOX by its buffers.
+    for mode in [vk::PresentModeKHR::FIFO, vk::PresentModeKHR::MAILBOX] {
+        let mut command =
+            frisket(&["run", "--", "vkcube-wayland", "--validate", "--c", "20", "--present_mode"]);
+        command.arg(mode.as_raw().to_string());
+        let finished = finish(&mut compositor.show(command)).successfully();
+        assert!(finished.messages().is_empty() && !finished.stdout.contains("VUID"), "{finished:#?}");
+    }
 }

@@ -1,154 +1,213 @@
 //! Clips primitives to the view volume and by their clip distances.
 //!
-//! Only positions are clipped. Each new vertex notes its place in the primitive, from which the fragment
-//! shader's inputs are found.
+//! A primitive can pass as near to the eye as it likes, where the division by w turns any rounding error into
+//! whole screens. So a primitive that a plane cuts is clipped without rounding. Each point of it is a weighted
+//! sum of its vertices, each plane is a linear condition on those weights, and each new corner is where two
+//! such conditions meet. Only the finished corners are rounded, so two triangles that share an edge also share
+//! the corners on it.
 
-use std::borrow::Cow;
+use glam::{DVec2, DVec3};
 
-use ash::vk;
-use frisket_driver::GUARD_BAND;
-use glam::{DVec2, DVec4};
+use super::exact::{Exact, Triple, cross, dot, sum};
 
-use crate::MAX_WIDTH;
+/// Clip coordinates: x, y, z and w.
+pub(super) type Position = [f32; 4];
 
-/// Leaves room for the width of a line.
-const BAND: f64 = (GUARD_BAND - MAX_WIDTH) as f64;
+const Z: usize = 2;
+const W: usize = 3;
 
-/// A vertex is inside if its distance is not negative.
+/// Positions are inside where `sign * position[axis] + reach * w` is not negative.
 #[derive(Clone, Copy)]
-enum Plane {
-    /// The distance is the dot product with the position. Of x, y and z, one is 1 or -1 and the others are 0.
-    Fixed(DVec4),
-    /// The distances of the primitive's three vertices.
-    Given([f64; 3]),
+pub(super) struct Plane {
+    axis: usize,
+    sign: f32,
+    reach: f32,
 }
 
+impl Plane {
+    /// The two planes that keep a normalized coordinate between two values.
+    pub const fn between(axis: usize, least: f32, greatest: f32) -> [Self; 2] {
+        [Self { axis, sign: 1.0, reach: -least }, Self { axis, sign: -1.0, reach: greatest }]
+    }
+
+    /// The near and the far plane.
+    pub const fn near_and_far(from_minus_one: bool) -> [Self; 2] {
+        Self::between(Z, if from_minus_one { -1.0 } else { 0.0 }, 1.0)
+    }
+
+    /// The products are exact, and rounding their sum keeps its sign.
+    #[inline]
+    pub fn holds(self, position: &Position) -> bool {
+        f64::from(self.sign * position[self.axis]) + f64::from(self.reach) * f64::from(position[W]) >= 0.0
+    }
+
+    fn distance(self, position: &Position) -> Exact {
+        Exact::from(self.sign * position[self.axis]) + &Exact::from(self.reach) * &Exact::from(position[W])
+    }
+}
+
+/// A corner of what is left of a primitive.
 #[derive(Clone, Copy)]
 pub(super) struct ClipVertex {
-    /// Clip coordinates, with x and y scaled and moved so that dividing by w gives pixels.
-    pub position: DVec4,
-    /// The weights of the primitive's second and third vertex.
+    /// Its normalized device coordinates: x, y and z over w.
+    pub normalized: DVec3,
+    pub w: f64,
+    /// The weights of the primitive's second and third vertex, from which the fragment shader's inputs follow.
     pub weights: DVec2,
 }
 
-impl ClipVertex {
-    pub fn new(
-        position: [f32; 4],
-        weights: DVec2,
-        viewport: &vk::Viewport,
-        depth_from_minus_one: bool,
-    ) -> Self {
-        let [x, y, z, w] = position.map(f64::from);
-        let z = if depth_from_minus_one { (z + w) / 2.0 } else { z };
-        let place =
-            |clip: f64, start: f32, size: f32| (clip + w) * f64::from(size) / 2.0 + w * f64::from(start);
-        let (x, y) = (place(x, viewport.x, viewport.width), place(y, viewport.y, viewport.height));
-        Self { position: DVec4::new(x, y, z, w), weights }
-    }
-
-    /// The position in the framebuffer, which rounding cannot take out of the guard band.
-    pub fn pixel(&self) -> DVec2 {
-        let DVec4 { x, y, w, .. } = self.position;
-        DVec2::new((x / w).clamp(-BAND, BAND), (y / w).clamp(-BAND, BAND))
-    }
-
-    /// Where the edge from here, inside, to `outside` meets `plane`. Always going outwards gives two triangles
-    /// the same point on the edge that they share.
-    fn towards(&self, outside: &Self, plane: Plane) -> Self {
-        let (near, far) = (self.distance(plane), outside.distance(plane));
-        let share = near / (near - far);
-        let mut position = self.position + (outside.position - self.position) * share;
-        if let Plane::Fixed(normal) = plane {
-            // On a huge edge, rounding would leave the point far from the plane.
-            let axis = normal.truncate().abs().max_position();
-            position[axis] = -normal[axis] * normal.w * position.w;
-        }
-        Self { position, weights: self.weights + (outside.weights - self.weights) * share }
-    }
-
-    fn distance(&self, plane: Plane) -> f64 {
-        match plane {
-            Plane::Fixed(normal) => normal.dot(self.position),
-            Plane::Given([a, b, c]) => {
-                a * (1.0 - self.weights.element_sum()) + self.weights.dot(DVec2::new(b, c))
-            }
-        }
-    }
-
-    fn is_inside(&self, plane: Plane) -> bool {
-        self.distance(plane) >= 0.0
-    }
+/// A primitive before clipping. A line or a point repeats its last vertex.
+#[derive(Clone, Copy)]
+pub(super) struct Unclipped<'a> {
+    pub positions: [Position; 3],
+    /// Each clip distance that is negative at some vertex, at all three.
+    pub distances: &'a [[f32; 3]],
 }
 
-/// The planes that primitives are clipped to.
+/// A corner while it is being clipped.
 #[derive(Clone)]
-pub(super) struct Volume(Vec<Plane>);
+struct Corner {
+    /// None is negative, and only their ratios matter.
+    weights: Triple,
+    /// The condition whose border leads from here to the next corner.
+    border: Triple,
+}
 
-impl Volume {
-    /// Filled polygons are clipped only to the guard band, and the viewport acts as a scissor on them. Lines
-    /// and points are clipped to the viewport, and then their width may reach beyond it.
-    pub fn new(viewport: &vk::Viewport, clips_depth: bool, is_filled: bool) -> Self {
-        let span = |start: f32, size: f32| match [start, start + size].map(f64::from) {
-            _ if is_filled => [-BAND, BAND],
-            [start, end] => [start.min(end), start.max(end)],
-        };
-        let [left, right] = span(viewport.x, viewport.width);
-        let [top, bottom] = span(viewport.y, viewport.height);
-        let sides = [
-            DVec4::new(1.0, 0.0, 0.0, -left),
-            DVec4::new(-1.0, 0.0, 0.0, right),
-            DVec4::new(0.0, 1.0, 0.0, -top),
-            DVec4::new(0.0, -1.0, 0.0, bottom),
-        ];
-        let near_and_far = [DVec4::Z, DVec4::W - DVec4::Z].into_iter().filter(|_| clips_depth);
-        Self(sides.into_iter().chain(near_and_far).map(Plane::Fixed).collect())
+impl Unclipped<'_> {
+    /// Whether one plane or one clip distance has all of it outside.
+    #[inline]
+    pub fn lies_outside(&self, planes: &[Plane]) -> bool {
+        planes.iter().any(|plane| self.positions.iter().all(|position| !plane.holds(position)))
+            || self.distances.iter().any(|distances| distances.iter().all(|&distance| distance < 0.0))
     }
 
-    /// With a plane more for each of a primitive's clip distances that cuts it.
-    pub fn cut_by(&self, distances: impl Iterator<Item = [f32; 3]>) -> Cow<'_, Self> {
-        let mut volume = Cow::Borrowed(self);
-        for distances in distances.filter(|distances| distances.iter().any(|&distance| distance < 0.0)) {
-            volume.to_mut().0.push(Plane::Given(distances.map(f64::from)));
-        }
-        volume
-    }
-
-    pub fn contains(&self, vertex: &ClipVertex) -> bool {
-        self.0.iter().all(|&plane| vertex.is_inside(plane))
-    }
-
-    pub fn clip_line(&self, ends: [ClipVertex; 2]) -> Option<[ClipVertex; 2]> {
-        self.0.iter().try_fold(ends, |[start, end], &plane| {
-            match (start.is_inside(plane), end.is_inside(plane)) {
-                (true, true) => Some([start, end]),
-                (true, false) => Some([start, start.towards(&end, plane)]),
-                (false, true) => Some([end.towards(&start, plane), end]),
-                (false, false) => None,
+    /// One of its own vertices, if that is inside.
+    #[inline]
+    pub fn vertex(&self, index: usize, planes: &[Plane]) -> Option<ClipVertex> {
+        let position = &self.positions[index];
+        let is_inside = position[W] > 0.0
+            && planes.iter().all(|plane| plane.holds(position))
+            && !self.distances.iter().any(|distances| distances[index] < 0.0);
+        is_inside.then(|| {
+            let [x, y, z, w] = position.map(f64::from);
+            ClipVertex {
+                normalized: DVec3::new(x, y, z) / w,
+                w,
+                weights: [DVec2::ZERO, DVec2::X, DVec2::Y][index],
             }
         })
     }
 
+    /// The part that is inside of the line from vertex `first` to the next.
+    pub fn line(&self, first: usize, planes: &[Plane]) -> Option<[ClipVertex; 2]> {
+        let ends = [first, (first + 1) % 3];
+        if let [Some(start), Some(end)] = ends.map(|end| self.vertex(end, planes)) {
+            return Some([start, end]);
+        }
+        self.cut_line(ends.map(unit), &unit((first + 2) % 3), planes)
+    }
+
     /// Gives the part of the triangle that is inside, as a convex polygon of the same winding.
-    pub fn clip_triangle(&self, corners: [ClipVertex; 3], emit: impl FnOnce(&[ClipVertex])) {
-        if corners.iter().all(|corner| self.contains(corner)) {
-            return emit(&corners);
+    #[inline]
+    pub fn triangle(&self, planes: &[Plane], emit: impl FnOnce(&[ClipVertex])) {
+        if let [Some(a), Some(b), Some(c)] = [0, 1, 2].map(|index| self.vertex(index, planes)) {
+            return emit(&[a, b, c]);
         }
-        if self.0.iter().any(|&plane| corners.iter().all(|corner| !corner.is_inside(plane))) {
-            return;
+        let coordinates = self.coordinates();
+        // A triangle whose plane holds the eye is seen edge on. Any other has w > 0 wherever it is inside.
+        if !dot(&cross(&coordinates[0], &coordinates[1]), &coordinates[W]).is_zero() {
+            let corners = self.polygon(planes);
+            let rounded = corners.iter().filter_map(|corner| self.round(&coordinates, &corner.weights));
+            emit(&Vec::from_iter(rounded));
         }
-        emit(&self.0.iter().fold(corners.to_vec(), |polygon, &plane| clip_polygon(&polygon, plane)));
+    }
+
+    /// The edges of the polygon that `planes` and the clip distances leave, each cut down to what `all_planes` hold.
+    pub fn outline(&self, planes: &[Plane], all_planes: &[Plane]) -> Vec<[ClipVertex; 2]> {
+        if self.conditions(planes).next().is_none() {
+            return (0..3).filter_map(|first| self.line(first, all_planes)).collect();
+        }
+        let corners = self.polygon(planes);
+        let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+        edges
+            .filter_map(|(from, to)| {
+                self.cut_line([from.weights.clone(), to.weights.clone()], &from.border, all_planes)
+            })
+            .collect()
+    }
+
+    /// For each plane and clip distance that cuts the primitive, its distance from each vertex.
+    fn conditions(&self, planes: &[Plane]) -> impl Iterator<Item = Triple> {
+        let cutting =
+            planes.iter().filter(|plane| !self.positions.iter().all(|position| plane.holds(position)));
+        cutting
+            .map(|plane| self.positions.each_ref().map(|position| plane.distance(position)))
+            .chain(self.distances.iter().map(|distances| distances.map(Exact::from)))
+    }
+
+    fn polygon(&self, planes: &[Plane]) -> Vec<Corner> {
+        let whole = (0..3).map(|index| Corner { weights: unit(index), border: unit((index + 2) % 3) });
+        self.conditions(planes).fold(whole.collect(), |polygon, condition| cut_polygon(polygon, &condition))
+    }
+
+    /// Both `ends` lie on `border`.
+    fn cut_line(&self, mut ends: [Triple; 2], border: &Triple, planes: &[Plane]) -> Option<[ClipVertex; 2]> {
+        for condition in self.conditions(planes) {
+            match ends.each_ref().map(|end| dot(end, &condition).is_negative()) {
+                [false, false] => (),
+                [true, true] => return None,
+                [start_is_outside, _] => ends[usize::from(!start_is_outside)] = meet(border, &condition),
+            }
+        }
+        let coordinates = self.coordinates();
+        Some([self.round(&coordinates, &ends[0])?, self.round(&coordinates, &ends[1])?])
+    }
+
+    fn coordinates(&self) -> [Triple; 4] {
+        std::array::from_fn(|axis| self.positions.map(|position| position[axis].into()))
+    }
+
+    /// `None` for the eye itself.
+    fn round(&self, coordinates: &[Triple; 4], weights: &Triple) -> Option<ClipVertex> {
+        let mut involved = (0..3).filter(|&index| !weights[index].is_zero());
+        if let (Some(only), None) = (involved.next(), involved.next()) {
+            return self.vertex(only, &[]);
+        }
+        let ([x, y, z, w], total) = (coordinates.each_ref().map(|axis| dot(axis, weights)), sum(weights));
+        (!w.is_zero()).then(|| ClipVertex {
+            normalized: DVec3::new(x.over(&w), y.over(&w), z.over(&w)),
+            w: w.over(&total),
+            weights: DVec2::new(weights[1].over(&total), weights[2].over(&total)),
+        })
     }
 }
 
-fn clip_polygon(polygon: &[ClipVertex], plane: Plane) -> Vec<ClipVertex> {
-    let mut clipped = Vec::with_capacity(polygon.len() + 1);
-    for (from, to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-        match (from.is_inside(plane), to.is_inside(plane)) {
-            (true, true) => clipped.push(*from),
-            (true, false) => clipped.extend([*from, from.towards(to, plane)]),
-            (false, true) => clipped.push(to.towards(from, plane)),
-            (false, false) => {}
+/// As weights, one vertex. As a condition, the edge that lies opposite it.
+fn unit(index: usize) -> Triple {
+    [0, 1, 2].map(|place| Exact::from(f32::from(place == index)))
+}
+
+/// The point of the triangle at which two conditions are both zero.
+fn meet(one: &Triple, other: &Triple) -> Triple {
+    let weights = cross(one, other);
+    if weights.iter().any(Exact::is_negative) { weights.map(|weight| -weight) } else { weights }
+}
+
+fn cut_polygon(polygon: Vec<Corner>, condition: &Triple) -> Vec<Corner> {
+    let distances = Vec::from_iter(polygon.iter().map(|corner| dot(&corner.weights, condition)));
+    let mut cut = Vec::with_capacity(polygon.len() + 1);
+    for ((corner, here), next) in polygon.into_iter().zip(&distances).zip(distances.iter().cycle().skip(1)) {
+        let crossing = || meet(&corner.border, condition);
+        match (here.is_negative(), next.is_negative()) {
+            (false, false) => cut.push(corner),
+            (false, true) if here.is_zero() => cut.push(Corner { border: condition.clone(), ..corner }),
+            (false, true) => {
+                let leaving = Corner { weights: crossing(), border: condition.clone() };
+                cut.extend([corner, leaving]);
+            }
+            (true, false) if !next.is_zero() => cut.push(Corner { weights: crossing(), ..corner }),
+            (true, _) => (),
         }
     }
-    clipped
+    cut
 }

@@ -42,7 +42,7 @@ impl<'a> ColorWriter<'a> {
                 .sum::<Packed>()
         };
         let equations = Blend::new(blend, state.blend_constants, format).filter(|_| !state.logic_op_enable);
-        (bits_where(1) != 0).then(|| Self {
+        (bits_where(1) != 0 && state.writes_color_attachment(location)).then(|| Self {
             location,
             plane,
             is_dual_source: equations.as_ref().is_some_and(Blend::is_dual_source),

@@ -4,16 +4,20 @@ use frisket_driver::{
     Aspects, Batch, CompareOp, FaceState, Format, Rect, Replies, Sample, State, StencilOp, StoreTicket,
 };
 
-use crate::{Attachment, DepthStencilState, Load, Plane, StencilFace, Targets};
+use crate::{Attachment, GraphicsState, Load, Plane, StencilFace, Targets};
 
 /// The state that the unit tests a draw with.
 ///
 /// This is the one place that applies the rules of the specification's "Fragment Operations" for a missing
-/// attachment: without depth, the depth test and the depth bounds test are off, and without stencil, the
+/// attachment, or one that the pipeline does not use: without depth, the depth test and the depth bounds test are off, and without stencil, the
 /// stencil test is off. Depth is written only if it is tested.
-pub(super) fn unit_state(state: &DepthStencilState, targets: &Targets) -> State {
+pub(super) fn unit_state(state: &GraphicsState, targets: &Targets) -> State {
     let format = unit_format(targets);
-    let has = format.aspects();
+    let has = Aspects {
+        depth: format.aspects().depth && !state.unused.depth,
+        stencil: format.aspects().stencil && !state.unused.stencil,
+    };
+    let state = &state.depth_stencil;
     State {
         format,
         depth_test: has.depth && state.depth_test,

@@ -4,7 +4,7 @@ use frisket_driver::{BLOCK_SAMPLES, BLOCK_SIZE, Block, Coverage, Face, Rect};
 use frisket_shader::{BoundShader, Invocations, Lanes, Reflection};
 
 use super::color::ColorWriter;
-use super::interpolate::{Interpolator, Varying, centroids, sort_inputs};
+use super::interpolate::{Interpolator, Varying, centroids, match_tested_depth, sort_inputs};
 use super::quad::{Quad, QuadColor, each_lane};
 use super::samples::{CENTRE, Covered, PerSample, locations};
 use super::setup::Primitive;
@@ -23,6 +23,8 @@ pub(super) struct FragmentStage<'a> {
     alpha_to_one: bool,
     /// The shader runs once for each sample, not once for each pixel.
     per_sample: bool,
+    /// It reads `FragCoord.z`, and there is a depth attachment for that to agree with.
+    reads_depth: bool,
 }
 
 impl<'a> FragmentStage<'a> {
@@ -39,6 +41,7 @@ impl<'a> FragmentStage<'a> {
             writers: writers.collect(),
             alpha_to_coverage: state.alpha_to_coverage && reflection.outputs.contains(&ALPHA),
             alpha_to_one: state.alpha_to_one,
+            reads_depth: shader.reads_depth() && targets.depth.is_some(),
             per_sample: samples > 1
                 && (reflection.runs_per_sample || state.min_sample_shading * samples as f32 > 1.0),
         })
@@ -186,8 +189,7 @@ impl Fragments<'_> {
                     let place = quad.place_in_block(lane);
                     block.coverage.mask |= 1 << place;
                     if reflection.writes_depth {
-                        let [least, greatest] = this.primitive.window.depth_range;
-                        let depth = registers.frag_depth.floats()[lane].max(least).min(greatest);
+                        let depth = this.primitive.window.clamp_depth(registers.frag_depth.floats()[lane]);
                         block.depths[place] = plan.tests.format.encode_depth(depth);
                     }
                     if let Some(references) = &mut block.references {
@@ -236,6 +238,10 @@ impl Fragments<'_> {
         }
         if let Some(interpolator) = &self.interpolator {
             interpolator.fill(quad, position, self.varyings, registers);
+        }
+        // The centre of a multisampled pixel is no sample, so the unit tests no depth there.
+        if let Some(sample) = sample.or((samples == 1).then_some(0)).filter(|_| self.stage.reads_depth) {
+            match_tested_depth(self.primitive, quad, sample, registers);
         }
     }
 

@@ -3,7 +3,7 @@
 use frisket_shader::{Input, Interpolation, Lanes, Registers};
 use glam::{DVec2, DVec4, Vec2, Vec4};
 
-use super::quad::Quad;
+use super::quad::{Quad, each_lane};
 use super::samples::{CENTRE, locations};
 use super::setup::Primitive;
 
@@ -60,6 +60,27 @@ pub(super) fn centroids(quad: Quad, samples: usize) -> [Lanes; 2] {
     [0, 1].map(|axis| Lanes::from_floats(places.map(|place| place[axis])))
 }
 
+/// Makes `FragCoord.z` the depth that the unit tests, at each pixel of `quad` that has `sample`.
+///
+/// The interpolated value stays wherever it leads to that depth. It is finer than a UNORM format, and Vulkan
+/// gives a shader the depth from before the clamp.
+pub(super) fn match_tested_depth(
+    primitive: &Primitive,
+    quad: Quad,
+    sample: usize,
+    registers: &mut Registers,
+) {
+    let Some(triangle) = primitive.shape.of_sample(sample) else { return };
+    let (format, depths) = (primitive.plan.tests.format, &mut registers.frag_coord[2].0);
+    for lane in each_lane(quad.lanes_of(sample)) {
+        let tested = triangle.depth_at(quad.x + lane as u32 % 2, quad.y + lane as u32 / 2);
+        if format.encode_depth(primitive.window.clamp_depth(f32::from_bits(depths[lane]))) != tested {
+            let fraction = || (f64::from(tested) / f64::from(format.depth_mask())) as f32;
+            depths[lane] = if format.is_float() { tested } else { fraction().to_bits() };
+        }
+    }
+}
+
 /// The planes of the four values in [`Primitive::corners`], over the snapped triangle.
 pub(super) struct Interpolator {
     /// At the framebuffer's corner. That can be far off, hence the precision.
@@ -70,7 +91,6 @@ pub(super) struct Interpolator {
     lane_steps: [Vec4; 4],
     /// The clip w of the second and third vertex.
     w: [f32; 2],
-    depth_range: [f32; 2],
 }
 
 impl Interpolator {
@@ -88,7 +108,6 @@ impl Interpolator {
             lane_steps: [0, 1, 2, 3]
                 .map(|value| LANE_X * slope_x[value] as f32 + LANE_Y * slope_y[value] as f32),
             w: primitive.w,
-            depth_range: primitive.window.depth_range,
         }
     }
 
@@ -110,9 +129,8 @@ impl Interpolator {
             registers.inputs[varying.component] = bytemuck::cast(value);
         }
 
-        let ([least, greatest], [.., depth, inverse_w]) = (self.depth_range.map(Vec4::splat), values);
-        registers.frag_coord =
-            bytemuck::cast([LANE_X + at.x, LANE_Y + at.y, depth.max(least).min(greatest), inverse_w]);
+        let [.., depth, inverse_w] = values;
+        registers.frag_coord = bytemuck::cast([LANE_X + at.x, LANE_Y + at.y, depth, inverse_w]);
         registers.point_coord = bytemuck::cast(weights[0]);
     }
 

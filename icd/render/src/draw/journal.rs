@@ -11,7 +11,9 @@ use frisket_trace::{self as trace, Event, Recorder, Setting};
 use super::depth_stencil::unit_format;
 use super::plan::{Plan, Route};
 use super::{to_rect, union};
-use crate::{Arguments, Attachment, Clear, ClearValue, Command, Load, Rendering, StateChange, Step, Targets};
+use crate::{
+    Arguments, Attachment, Clear, ClearValue, Command, Load, Recorded, Rendering, StateChange, Step, Targets,
+};
 
 /// Keeps a record small, however many draws a pass has.
 const STEPS_IN_A_RECORD: usize = 4096;
@@ -38,17 +40,24 @@ impl Journal {
         Self { recorder, calls, news, draw_name: "", waiting, draws: 0, is_in_pass: false }
     }
 
-    /// Call it before the command runs.
-    pub fn note(&mut self, command: &Command) {
-        match command {
-            Command::SetState(change) => self.set(change, None),
-            Command::BindPipeline(commands) => {
-                for command in commands.iter() {
-                    if let Command::SetState(change) = command {
+    /// Call it before the entry runs.
+    pub fn note(&mut self, entry: &Recorded) {
+        match entry {
+            Recorded::Command(command) => self.note_command(command),
+            Recorded::BindPipeline(entries) => {
+                for entry in entries.iter() {
+                    if let Recorded::Command(Command::SetState(change)) = entry {
                         self.set(change, Some("vkCmdBindPipeline"));
                     }
                 }
             }
+            Recorded::Setting(_) | Recorded::Execute(_) => (),
+        }
+    }
+
+    fn note_command(&mut self, command: &Command) {
+        match command {
+            Command::SetState(change) => self.set(change, None),
             Command::BeginRendering(targets) => {
                 let format = (Register::Depth(DepthRegister::Format).address(), u32::MAX);
                 self.calls.insert(format, targets.begun_by.into());

@@ -5,10 +5,12 @@
 
 mod amplify;
 mod assembly;
+mod bias;
 mod blend;
 mod clip;
 mod color;
 mod depth_stencil;
+mod exact;
 mod fragment;
 mod geometry;
 mod interpolate;

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use ash::vk;
 use frisket_driver::State;
 use frisket_shader::{CLIP_DISTANCES, CULL_DISTANCES, Register};
 
@@ -51,15 +50,14 @@ pub(super) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(index: u32, draw: &'a Draw, targets: &'a Targets) -> Result<Self, Error> {
         let state = &*draw.state;
-        let (tests, topology) = (unit_state(&state.depth_stencil, targets), Topology::new(state.topology)?);
+        let (tests, topology) = (unit_state(state, targets), Topology::new(state.topology)?);
         let samples = targets.samples().unwrap_or(state.samples.max(1)) as usize;
         let shader = draw.shaders.last().reflection();
         let corners =
             if draw.shaders.geometry.is_some() { shader.emission.corners } else { topology.corners };
-        let is_filled = corners == 3 && state.polygon_mode == vk::PolygonMode::FILL;
         let viewports = 0..if shader.writes_viewport { MAX_VIEWPORTS } else { 1 };
         let windows =
-            Vec::from_iter(viewports.map(|index| Window::new(state, index, targets.area, is_filled)));
+            Vec::from_iter(viewports.map(|index| Window::new(state, index, targets.area, tests.format)));
         let is_rasterized = !state.rasterizer_discard && windows.iter().any(|it| !it.scissor.is_empty());
         let route =
             if is_rasterized { Route::choose(draw, targets, &tests, samples) } else { Route::Nowhere };

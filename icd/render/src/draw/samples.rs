@@ -2,7 +2,7 @@
 //! triangle that is moved so that the sample lies at the pixel's centre. The host joins the masks again.
 
 use frisket_driver::{Coverage, Rect, SUBPIXEL_BITS, Triangle, Vertex};
-use glam::Vec2;
+use glam::{DVec2, Vec2};
 
 use super::plan::Plan;
 
@@ -20,8 +20,8 @@ pub(super) fn locations(samples: usize) -> &'static [Vec2] {
 }
 
 /// Rounds a position as the unit's set-up does, after which moving it by a sample's offset is exact.
-pub(super) fn snap(position: Vec2) -> Vec2 {
-    const STEPS: f32 = (1 << SUBPIXEL_BITS) as f32;
+pub(super) fn snap(position: DVec2) -> DVec2 {
+    const STEPS: f64 = (1 << SUBPIXEL_BITS) as f64;
     position.map(|coordinate| (coordinate * STEPS).round_ties_even() / STEPS)
 }
 
@@ -94,6 +94,10 @@ impl Shape {
             Self::Multiple(triangles) => &triangles[..],
         };
         triangles.iter().enumerate().filter_map(|(sample, triangle)| Some((sample, triangle.as_ref()?)))
+    }
+
+    pub fn of_sample(&self, sample: usize) -> Option<&Triangle> {
+        self.triangles().find(|&(index, _)| index == sample).map(|(_, triangle)| triangle)
     }
 
     /// A rectangle that holds every covered pixel.

@@ -2,15 +2,16 @@
 //! facing and culling. A point becomes a square and a line a parallelogram, both facing front.
 
 use ash::vk;
-use frisket_driver::{Face, Format};
+use frisket_driver::Face;
 use glam::{DVec2, DVec3, Vec2, Vec4};
 
-use super::clip::ClipVertex;
+use super::bias;
+use super::clip::{ClipVertex, Unclipped};
 use super::plan::Plan;
 use super::samples::{Shape, snap};
 use super::vertex::ShadedVertex;
 use super::window::Window;
-use crate::{DepthBias, MAX_WIDTH};
+use crate::MAX_WIDTH;
 
 /// A triangle that is ready for any tile.
 pub(super) struct Primitive<'a> {
@@ -47,6 +48,8 @@ struct SetUp<'a, Emit> {
     plan: &'a Plan<'a>,
     window: &'a Window,
     vertices: [ShadedVertex; 3],
+    /// Added to the depth of every corner.
+    bias: f64,
     emit: Emit,
 }
 
@@ -63,56 +66,95 @@ pub(super) fn set_up<'a>(
     if is_culled || !vertices.iter().all(|vertex| Vec4::from(vertex.position).is_finite()) {
         return;
     }
-    let weights = [DVec2::ZERO, DVec2::X, DVec2::Y];
     let state = &plan.draw.state;
     let chosen = vertices[state.provoking_corner()].viewport_index;
     let window = plan.windows.get(chosen as usize).unwrap_or(&plan.windows[0]);
-    let clip = [0, 1, 2].map(|index| {
-        ClipVertex::new(
-            vertices[index].position,
-            weights[index],
-            &window.viewport,
-            state.depth_from_minus_one,
-        )
-    });
-    let volume = window.volume.cut_by(plan.clip_distances.clone().map(distances));
-    let mut set_up = SetUp { plan, window, vertices, emit };
+    // Clip distances that are not finite have no place to cut at, and are taken as far inside or outside.
+    let finite =
+        |distance: f32| if distance.is_nan() { f32::MAX } else { distance.clamp(f32::MIN, f32::MAX) };
+    let cutting =
+        plan.clip_distances.clone().map(distances).filter(|it| it.iter().any(|&distance| distance < 0.0));
+    let distances = Vec::from_iter(cutting.map(|distances| distances.map(finite)));
+    let primitive = Unclipped { positions: vertices.map(|vertex| vertex.position), distances: &distances };
+    if window.scissor.is_empty() || primitive.lies_outside(&window.volume) {
+        return;
+    }
+
+    let mut set_up = SetUp { plan, window, vertices, bias: 0.0, emit };
     match plan.corners {
-        1 if volume.contains(&clip[0]) => set_up.point(set_up.project(&clip[0]), Face::Front, true),
-        1 => {}
+        1 => {
+            if let Some(vertex) = primitive.vertex(0, &window.volume) {
+                set_up.point(set_up.project(&vertex), Face::Front, true);
+            }
+        }
         2 => {
-            if let Some(ends) = volume.clip_line([clip[0], clip[1]]) {
+            if let Some(ends) = primitive.line(0, &window.volume) {
                 set_up.line(ends.map(|end| set_up.project(&end)), Face::Front);
             }
         }
-        _ => volume.clip_triangle(clip, |polygon| set_up.polygon(polygon)),
+        _ if state.polygon_mode == vk::PolygonMode::FILL => {
+            primitive.triangle(&window.band, |polygon| set_up.fill(polygon));
+        }
+        _ => set_up.outline(&primitive),
     }
 }
 
 impl<'a, Emit: FnMut(Primitive<'a>)> SetUp<'a, Emit> {
+    #[inline]
     fn project(&self, vertex: &ClipVertex) -> Corner {
-        let (viewport, w) = (&self.window.viewport, vertex.position.w);
-        let z = vertex.position.z / w;
-        // A vertex that clipping made may lie a rounding error outside its plane.
-        let z = if self.plan.draw.state.clips_depth() { z.clamp(0.0, 1.0) } else { z };
-        let (near, far) = (f64::from(viewport.min_depth), f64::from(viewport.max_depth));
-        Corner { pixel: vertex.pixel(), depth: near + z * (far - near), weights: vertex.weights, w }
+        let place = self.window.transform(vertex.normalized);
+        Corner { pixel: place.truncate(), depth: place.z + self.bias, weights: vertex.weights, w: vertex.w }
     }
 
-    /// Draws a convex polygon as a fan, of which only the outline shows unless it is filled.
-    fn polygon(&mut self, polygon: &[ClipVertex]) {
-        let plan = self.plan;
-        for second in 1..polygon.len().saturating_sub(1) {
-            let corners = [0, second, second + 1].map(|index| self.project(&polygon[index]));
-            let Some(face) = facing(plan, corners) else { continue };
-            let [a, b, c] = biased(plan, corners);
-            let outline = [(second == 1, [a, b]), (true, [b, c]), (second + 2 == polygon.len(), [c, a])];
-            let edges = outline.into_iter().filter_map(|(is_outside, edge)| is_outside.then_some(edge));
-            match plan.draw.state.polygon_mode {
-                vk::PolygonMode::LINE => edges.for_each(|edge| self.line(edge, face)),
-                vk::PolygonMode::POINT => edges.for_each(|[start, _]| self.point(start, face, false)),
-                _ => self.triangle([a, b, c], face),
+    /// Draws a convex polygon as a fan.
+    fn fill(&mut self, polygon: &[ClipVertex]) {
+        self.find_bias(polygon);
+        let hub = if polygon.len() > 3 { self.choose_hub(polygon) } else { 0 };
+        for corners in fan(polygon, hub) {
+            let corners = corners.map(|corner| self.project(corner));
+            if let Some(face) = facing(self.plan, snapped_area(corners)) {
+                self.triangle(corners, face);
             }
+        }
+    }
+
+    /// Snapping can dent a polygon. A fan from the wrong corner then has a sliver that is turned over, and covers
+    /// its samples three times.
+    fn choose_hub(&self, polygon: &[ClipVertex]) -> usize {
+        let is_even = |&hub: &usize| {
+            let areas = || fan(polygon, hub).map(|corners| snapped_area(corners.map(|it| self.project(it))));
+            areas().all(|area| area >= 0.0) || areas().all(|area| area <= 0.0)
+        };
+        (0..polygon.len()).find(is_even).unwrap_or(0)
+    }
+
+    /// Draws a triangle's edges or its vertices. Clipping adds no vertex, and no edge along the viewport's sides.
+    fn outline(&mut self, primitive: &Unclipped) {
+        let (window, mut area) = (self.window, 0.0);
+        primitive.triangle(&window.band, |polygon| {
+            area = fan(polygon, 0).map(|corners| snapped_area(corners.map(|it| self.project(it)))).sum();
+            self.find_bias(polygon);
+        });
+        let Some(face) = facing(self.plan, area) else { return };
+        if self.plan.draw.state.polygon_mode == vk::PolygonMode::LINE {
+            for ends in primitive.outline(window.near_and_far(), &window.volume) {
+                self.line(ends.map(|end| self.project(&end)), face);
+            }
+        } else {
+            for vertex in (0..3).filter_map(|index| primitive.vertex(index, &window.volume)) {
+                self.point(self.project(&vertex), face, false);
+            }
+        }
+    }
+
+    fn find_bias(&mut self, polygon: &[ClipVertex]) {
+        let state = &self.plan.draw.state;
+        if state.depth_bias_enable {
+            let place = |vertex: &ClipVertex| self.window.transform(vertex.normalized);
+            let normal: DVec3 =
+                fan(polygon, 0).map(|it| it.map(place)).map(|[a, b, c]| (b - a).cross(c - a)).sum();
+            let greatest = polygon.iter().map(|vertex| place(vertex).z.abs()).fold(0.0, f64::max);
+            self.bias = bias::offset(state, self.plan.tests.format, normal, greatest);
         }
     }
 
@@ -171,7 +213,7 @@ fn limited(width: f64) -> f64 {
 
 impl Corner {
     fn position(self) -> Vec2 {
-        snap(self.pixel.as_vec2())
+        snap(self.pixel).as_vec2()
     }
 
     fn linear_values(self) -> Vec4 {
@@ -183,44 +225,26 @@ impl Corner {
     }
 }
 
-/// `None` if the triangle is culled.
-fn facing(plan: &Plan, corners: [Corner; 3]) -> Option<Face> {
+/// The triangles of a convex polygon that all have the corner `hub`.
+fn fan(polygon: &[ClipVertex], hub: usize) -> impl Iterator<Item = [&ClipVertex; 3]> {
+    let corner =
+        move |place: usize| &polygon[if place < polygon.len() { place } else { place - polygon.len() }];
+    (2..polygon.len()).map(move |last| [corner(hub), corner(hub + last - 1), corner(hub + last)])
+}
+
+/// Twice the area, positive if the corners run clockwise.
+fn snapped_area(corners: [Corner; 3]) -> f64 {
+    let [a, b, c] = corners.map(|corner| snap(corner.pixel));
+    (b - a).perp_dot(c - a)
+}
+
+/// `None` if a polygon of this area is culled.
+fn facing(plan: &Plan, area: f64) -> Option<Face> {
     let state = &plan.draw.state;
-    let [a, b, c] = corners.map(|corner| corner.position().as_dvec2());
-    let area = (b - a).perp_dot(c - a);
     let is_front = if state.front_face == vk::FrontFace::CLOCKWISE { area > 0.0 } else { area < 0.0 };
     let (face, flag) = match is_front {
         true => (Face::Front, vk::CullModeFlags::FRONT),
         false => (Face::Back, vk::CullModeFlags::BACK),
     };
     (!state.cull_mode.contains(flag)).then_some(face)
-}
-
-fn biased(plan: &Plan, corners: [Corner; 3]) -> [Corner; 3] {
-    if !plan.draw.state.depth_bias_enable {
-        return corners;
-    }
-    let DepthBias { constant, clamp, slope } = plan.draw.state.depth_bias;
-    let [a, b, c]: [DVec3; 3] = corners.map(|corner| corner.pixel.extend(corner.depth));
-    let normal = (b - a).cross(c - a);
-    let steepness =
-        if normal.z == 0.0 { 0.0 } else { normal.truncate().abs().max_element() / normal.z.abs() };
-    let step = depth_step(plan.tests.format, DVec3::new(a.z, b.z, c.z).abs().max_element());
-
-    let offset = steepness * f64::from(slope) + step * f64::from(constant);
-    let offset = match f64::from(clamp) {
-        limit if limit > 0.0 => offset.min(limit),
-        limit if limit < 0.0 => offset.max(limit),
-        _ => offset,
-    };
-    corners.map(|corner| Corner { depth: corner.depth + offset, ..corner })
-}
-
-/// The least difference in depth that `format` resolves, for depths up to `greatest`.
-fn depth_step(format: Format, greatest: f64) -> f64 {
-    match format.depth_mask() {
-        0 => 0.0,
-        _ if format.is_float() => f64::from((greatest as f32).next_up() - greatest as f32),
-        one => f64::from(one).recip(),
-    }
 }

@@ -25,8 +25,8 @@ impl Transfer {
     /// Blits each aspect of a region.
     pub fn blits(source: &Image, target: &Image, region: &vk::ImageBlit, filter: vk::Filter) -> Vec<Self> {
         let (from, to) = (&region.src_subresource, &region.dst_subresource);
-        let mut source_spans = spans(from, region.src_offsets);
-        let mut target_spans = spans(to, region.dst_offsets);
+        let mut source_spans = spans(source, from, region.src_offsets);
+        let mut target_spans = spans(target, to, region.dst_offsets);
         for (source_span, target_span) in source_spans.iter_mut().zip(&mut target_spans) {
             if target_span[0] > target_span[1] {
                 source_span.reverse();
@@ -51,8 +51,13 @@ impl Transfer {
 }
 
 /// The start and the end of a box along each axis. Layers count as slices, which then map one to one.
-fn spans(layers: &vk::ImageSubresourceLayers, [start, end]: [vk::Offset3D; 2]) -> [[i32; 2]; 3] {
-    let slices = [start.z, end.z].map(|z| layers.base_array_layer as i32 + z * layers.layer_count as i32);
+fn spans(
+    image: &Image,
+    layers: &vk::ImageSubresourceLayers,
+    [start, end]: [vk::Offset3D; 2],
+) -> [[i32; 2]; 3] {
+    let slices =
+        [start.z, end.z].map(|z| layers.base_array_layer as i32 + z * image.layer_count(layers) as i32);
     [[start.x, end.x], [start.y, end.y], slices]
 }
 

@@ -7,8 +7,7 @@ mod tests;
 use ash::vk;
 
 pub use self::blit::Blit;
-use crate::sampling::mix;
-use crate::{ClearWords, Image, Memory, Packed, Plane};
+use crate::{ClearWords, Image, Memory, Packed, Plane, Texel};
 
 /// One transfer, over the whole of its target.
 #[derive(Clone, Debug)]
@@ -41,7 +40,7 @@ impl Transfer {
 
     /// The source and the target of each aspect of a region between two images.
     pub fn image_planes(source: &Image, target: &Image, region: &vk::ImageCopy) -> Vec<(Plane, Plane)> {
-        let size = source.in_blocks(box_size(region.extent, &region.src_subresource));
+        let size = source.in_blocks(box_size(region.extent, source.layer_count(&region.src_subresource)));
         let sources = source.region(&region.src_subresource, region.src_offset);
         let pairs = sources.zip(target.region(&region.dst_subresource, region.dst_offset));
         pairs.map(|(source, target)| (source.crop([0; 3], size), target.crop([0; 3], size))).collect()
@@ -53,7 +52,8 @@ impl Transfer {
         image: &Image,
         region: &vk::BufferImageCopy,
     ) -> Option<(Plane, Plane)> {
-        let [width, height, slices] = box_size(region.image_extent, &region.image_subresource);
+        let [width, height, slices] =
+            box_size(region.image_extent, image.layer_count(&region.image_subresource));
         let size = image.in_blocks([width, height, slices]);
         let in_image =
             image.region(&region.image_subresource, region.image_offset).next()?.crop([0; 3], size);
@@ -94,8 +94,8 @@ fn copy(source: &Plane, target: &Plane) {
 }
 
 /// An image has layers or depth, never both.
-fn box_size(extent: vk::Extent3D, layers: &vk::ImageSubresourceLayers) -> [u32; 3] {
-    [extent.width, extent.height, extent.depth.max(layers.layer_count)]
+fn box_size(extent: vk::Extent3D, layers: u32) -> [u32; 3] {
+    [extent.width, extent.height, extent.depth.max(layers)]
 }
 
 /// Integers cannot be averaged, and take the first sample. Only depth and stencil have a least and a greatest.
@@ -106,6 +106,7 @@ fn resolve(source: &Plane, target: &Plane, mode: vk::ResolveModeFlags) {
         stencil if format.is_integer() => stencil as f32,
         depth => f32::from_bits(depth),
     };
+    let mut texels = Vec::new();
     for pixel in target.pixels() {
         let sample =
             |sample: u32| format.read(&source.memory, source.offset(pixel) + sample as usize * format.bytes);
@@ -114,12 +115,21 @@ fn resolve(source: &Plane, target: &Plane, mode: vk::ResolveModeFlags) {
             Mode::MIN => others.fold(first, |least, it| if value(it) < value(least) { it } else { least }),
             Mode::MAX => others.fold(first, |most, it| if value(it) > value(most) { it } else { most }),
             Mode::AVERAGE if !format.is_integer() && others.clone().any(|other| other != first) => {
-                let blend =
-                    |average, (count, it): (u8, _)| mix(average, format.decode(it), f32::from(count).recip());
-                format.encode((2..).zip(others).fold(format.decode(first), blend))
+                texels.clear();
+                texels.extend((0..source.samples).map(|it| format.decode(sample(it))));
+                format.encode(mean(&mut texels))
             }
             _ => first,
         };
         format.write(&target.memory, target.offset(pixel), resolved);
     }
+}
+
+/// Adds each component in sorted order, so that the result does not depend on which sample has which value.
+fn mean(texels: &mut [Texel]) -> Texel {
+    std::array::from_fn(|component| {
+        texels.sort_unstable_by_key(|texel| texel[component]);
+        let sum: f64 = texels.iter().map(|texel| f64::from(f32::from_bits(texel[component]))).sum();
+        ((sum / texels.len() as f64) as f32).to_bits()
+    })
 }

@@ -145,3 +145,49 @@ fn compressed_images_are_copied_by_blocks_and_read_by_texels() {
     Transfer::Copy(in_image, in_buffer).run();
     assert_eq!(buffer.read::<[u8; 8]>(0), blocks[1]);
 }
+
+#[test]
+fn a_resolve_does_not_depend_on_the_order_of_the_samples() {
+    let resolved = |format, texels: &[u8], pixels: u32| {
+        let (source, target) =
+            (image(format, [pixels, 1, 1], 4, texels), image(format, [pixels, 1, 1], 1, &[]));
+        let [from, to] = [&source, &target].map(|image| image.planes(Aspect::COLOR, 0).next().unwrap());
+        Transfer::Resolve(from, to, vk::ResolveModeFlags::AVERAGE).run();
+        bytes(&target, Aspect::COLOR)
+    };
+    let halves = [
+        [255, 255, 0, 0],
+        [255, 0, 255, 0],
+        [255, 0, 0, 255],
+        [0, 255, 255, 0],
+        [0, 255, 0, 255],
+        [0, 0, 255, 255],
+    ];
+    assert_eq!(resolved(Format::R8_UNORM, halves.as_flattened(), 6), [128; 6]);
+    let cancelling = [[1e30, -1e30, 4.0, 0.0], [4.0, 1e30, 0.0, -1e30], [-1e30, 4.0, 1e30, 0f32]];
+    let means = resolved(Format::R32_SFLOAT, bytemuck::cast_slice(&cancelling), 3);
+    assert_eq!(means, means[..4].repeat(3));
+}
+
+#[test]
+fn a_region_may_take_all_the_layers_that_remain() {
+    let (source, target) =
+        (image(Format::R8_UNORM, [1, 1, 3], 1, &[1, 2, 3]), image(Format::R8_UNORM, [1, 1, 4], 1, &[]));
+    let rest = |first| layer(Aspect::COLOR, first).layer_count(vk::REMAINING_ARRAY_LAYERS);
+    let one = vk::Extent3D { width: 1, height: 1, depth: 1 };
+    let region = vk::ImageCopy::default().src_subresource(rest(1)).dst_subresource(rest(2)).extent(one);
+    Transfer::image_planes(&source, &target, &region)
+        .into_iter()
+        .for_each(|(from, to)| Transfer::Copy(from, to).run());
+    assert_eq!(bytes(&target, Aspect::COLOR), [0, 0, 2, 3]);
+
+    let corners = [vk::Offset3D::default(), vk::Offset3D { x: 1, y: 1, z: 1 }];
+    let region = vk::ImageBlit {
+        src_subresource: rest(0),
+        src_offsets: corners,
+        dst_subresource: rest(1),
+        dst_offsets: corners,
+    };
+    Transfer::blits(&source, &target, &region, vk::Filter::NEAREST).iter().for_each(Transfer::run);
+    assert_eq!(bytes(&target, Aspect::COLOR), [0, 1, 2, 3]);
+}

@@ -19,6 +19,7 @@ pub(super) struct Emitter<'a> {
     pub scratch: clif::Value,
     pub buffers: clif::Value,
     pub homes: Vec<Home>,
+    pub tables: &'a [u32],
     host: clif::Value,
     values: Vec<clif::Value>,
     /// For each open `If` the block after it, and for each open `Loop` its first block.
@@ -29,9 +30,10 @@ pub(super) struct Emitter<'a> {
     epilogue: Block,
 }
 
-/// Fills in `function`, which gets the signature of [`super::Entry`].
+/// Fills in `function`, which gets the signature of [`super::Entry`]. It points into `tables`, a copy of the program's.
 pub(super) fn function(
     program: &Program,
+    tables: &[u32],
     function: &mut Function,
     target: TargetFrontendConfig,
 ) -> ScratchLayout {
@@ -59,6 +61,7 @@ pub(super) fn function(
         scratch,
         buffers,
         homes,
+        tables,
         host,
         values: vec![resume; program.values],
         open_scopes: Vec::new(),
@@ -91,6 +94,9 @@ impl Emitter<'_> {
                 self.values[result as usize] = self.shuffle(value, lanes)
             }
             Inst::Load { result, place } => self.values[result as usize] = self.load(place),
+            Inst::LookUp { result, table, index } => {
+                self.values[result as usize] = self.look_up(table, index)
+            }
             Inst::Store { place, value, mask } => self.store(place, value, mask),
             Inst::Call { results, call, ref arguments } => {
                 self.call_host(host::serve as *const (), call as u32, Some(self.host), arguments);

@@ -9,7 +9,7 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 
 use super::emit::Emitter;
 use crate::host::argument;
-use crate::ir::{Inst, Place, Program, Value};
+use crate::ir::{Inst, Place, Program, Table, Value};
 use crate::{BufferRange, Lanes};
 
 /// After the exchange, the scratch memory has a vector that is never written, for loads that must give zero.
@@ -65,13 +65,20 @@ impl Home {
     pub fn assign(program: &Program, builder: &mut FunctionBuilder) -> (Vec<Self>, ScratchLayout) {
         let count = |wanted: fn(&&Inst) -> bool| program.instructions.iter().filter(wanted).count();
         let branches = count(|inst| matches!(inst, Inst::If(_) | Inst::Loop));
-        let scalars: usize = program.locals.iter().map(|local| local.len.min(LONGEST_IN_VARIABLES)).sum();
+        let scalars: usize = program
+            .locals
+            .iter()
+            .filter(|local| local.is_used)
+            .map(|it| it.len.min(LONGEST_IN_VARIABLES))
+            .sum();
         let all_in_scratch =
             branches * scalars > SSA_BUDGET || count(|inst| matches!(inst, Inst::Barrier)) > 0;
 
         let mut end = FIRST_LOCAL;
         let homes = program.locals.iter().map(|local| {
-            if all_in_scratch || local.indexed || local.len > LONGEST_IN_VARIABLES {
+            if !local.is_used {
+                Self::Variables(Vec::new())
+            } else if all_in_scratch || local.indexed || local.len > LONGEST_IN_VARIABLES {
                 end += local.len;
                 Self::Scratch { start: end - local.len, len: local.len }
             } else {
@@ -123,6 +130,20 @@ impl Emitter<'_> {
                 })
             }
         }
+    }
+
+    pub fn look_up(&mut self, table: Table, index: Value) -> clif::Value {
+        let words = &self.tables[table.start..][..table.len];
+        let start = self.builder.ins().iconst(self.pointer_type, words.as_ptr() as i64);
+        let last = self.builder.ins().iconst(self.pointer_type, words.len() as i64 - 1);
+        let zeros = self.integers(Value::ZERO);
+        (0..LANES).fold(zeros, |vector, lane| {
+            let index = self.wide_lane(index, lane);
+            let index = self.builder.ins().umin(index, last);
+            let address = self.element(start, index, size_of::<u32>());
+            let word = self.builder.ins().load(I32, MemFlagsData::trusted().with_readonly(), address, 0);
+            self.builder.ins().insertlane(vector, word, lane)
+        })
     }
 
     pub fn store(&mut self, place: Place, value: Value, mask: Value) {

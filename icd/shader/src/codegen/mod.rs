@@ -53,6 +53,8 @@ pub(crate) struct Code {
     scratch: ScratchLayout,
     buffer_slots: usize,
     _pages: Pages,
+    /// The code holds their addresses.
+    _tables: Vec<u32>,
 }
 
 /// The memory that the code is in.
@@ -76,7 +78,8 @@ impl Code {
         let module = &mut *pages.0;
 
         let mut context = module.make_context();
-        let scratch = emit::function(program, &mut context.func, module.target_config());
+        let tables = program.tables.clone();
+        let scratch = emit::function(program, &tables, &mut context.func, module.target_config());
         let id = module.declare_anonymous_function(&context.func.signature).map_err(backend)?;
         module.define_function(id, &mut context).map_err(backend)?;
         let frame = context.compiled_code().and_then(|code| code.buffer.frame_layout());
@@ -86,7 +89,7 @@ impl Code {
         // SAFETY: `emit::function` gave the function this signature, in the host's C calling convention.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(id)) };
         let buffer_slots = crate::ir::FIRST_BUFFER_SLOT as usize + program.buffers.len();
-        Ok(Self { entry, scratch, buffer_slots, _pages: pages })
+        Ok(Self { entry, scratch, buffer_slots, _pages: pages, _tables: tables })
     }
 
     /// Runs from the start if `resume` is 0, or else from after that barrier, with the same `scratch`.

@@ -6,7 +6,7 @@
 
 use std::cell::RefCell;
 
-use super::{Inst, Local, LocalInfo, Op, Place, Program, Value};
+use super::{Inst, Local, LocalInfo, Op, Place, Program, Table, Value};
 use crate::host::HostCall;
 
 /// Code this short is quicker to run with an empty mask than to branch around.
@@ -138,6 +138,28 @@ impl Builder {
         state.define(|result| Inst::Load { result, place })
     }
 
+    /// Whether no code so far loads or stores it.
+    pub fn is_unused(&self, local: Local) -> bool {
+        !self.0.borrow().program.locals[local.0].is_used
+    }
+
+    /// `words` must not be empty.
+    pub fn table(&self, words: &[u32]) -> Table {
+        let tables = &mut self.0.borrow_mut().program.tables;
+        tables.extend(words);
+        Table { start: tables.len() - words.len(), len: words.len() }
+    }
+
+    pub fn look_up(&self, table: Table, index: Value) -> Value {
+        let mut state = self.0.borrow_mut();
+        match state.reach(index) {
+            Value::Constant(index) => {
+                Value::Constant(state.program.tables[table.start + (index as usize).min(table.len - 1)])
+            }
+            index => state.define(|result| Inst::LookUp { result, table, index }),
+        }
+    }
+
     pub fn store(&self, place: Place, value: Value, mask: Value) {
         let mut state = self.0.borrow_mut();
         let (place, value, mask) = (state.reach_place(place), state.reach(value), state.reach(mask));
@@ -241,8 +263,7 @@ impl State {
     }
 
     fn local(&mut self, len: usize) -> Local {
-        self.local_scalars = self.local_scalars.saturating_add(len);
-        self.program.locals.push(LocalInfo { len: len.max(1), indexed: false });
+        self.program.locals.push(LocalInfo { len: len.max(1), indexed: false, is_used: false });
         Local(self.program.locals.len() - 1)
     }
 
@@ -303,7 +324,8 @@ impl State {
         let definition = &mut self.definitions[number as usize];
         definition.carrier = Some(carrier);
         definition.outlives_its_loop |= !self.is_open[scope.loop_id];
-        self.define(|result| Inst::Load { result, place: Place::element(carrier, 0) })
+        let place = self.reach_place(Place::element(carrier, 0));
+        self.define(|result| Inst::Load { result, place })
     }
 
     /// Counts the scopes that a value has lived across since it was last seen.
@@ -321,7 +343,11 @@ impl State {
             Place::Register(_) => place,
             Place::Local { local, index } => {
                 let index = self.reach(index);
-                self.program.locals[local.0].indexed |= matches!(index, Value::Computed(_));
+                let info = &mut self.program.locals[local.0];
+                info.indexed |= matches!(index, Value::Computed(_));
+                if !std::mem::replace(&mut info.is_used, true) {
+                    self.local_scalars = self.local_scalars.saturating_add(info.len);
+                }
                 Place::Local { local, index }
             }
             Place::Buffer { slot, byte_offset } => {

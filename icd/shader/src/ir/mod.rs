@@ -50,6 +50,13 @@ impl Value {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Local(pub usize);
 
+/// An array of constants that all invocations share, by its place in [`Program::tables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Table {
+    pub start: usize,
+    pub len: usize,
+}
+
 /// Where a value is loaded from or stored to.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Place {
@@ -96,6 +103,12 @@ pub(crate) enum Inst {
         result: u32,
         place: Place,
     },
+    /// Loads an element of a table. The index is clamped.
+    LookUp {
+        result: u32,
+        table: Table,
+        index: Value,
+    },
     /// Only the lanes in `mask` store.
     Store {
         place: Place,
@@ -127,6 +140,7 @@ impl Inst {
     fn size(&self) -> usize {
         match self {
             Self::Load { place, .. } if !place.is_uniform() => 16,
+            Self::LookUp { .. } => 16,
             Self::Store { place, .. } if !place.is_uniform() => 24,
             Self::Store { place: Place::Buffer { .. }, .. } => 24,
             Self::Load { place: Place::Buffer { .. }, .. } => 4,
@@ -138,9 +152,10 @@ impl Inst {
 
     fn results(&self) -> &[u32] {
         match self {
-            Self::Op { result, .. } | Self::Shuffle { result, .. } | Self::Load { result, .. } => {
-                std::slice::from_ref(result)
-            }
+            Self::Op { result, .. }
+            | Self::Shuffle { result, .. }
+            | Self::Load { result, .. }
+            | Self::LookUp { result, .. } => std::slice::from_ref(result),
             Self::Call { results, .. } => results,
             _ => &[],
         }
@@ -152,6 +167,8 @@ pub(crate) struct LocalInfo {
     pub len: usize,
     /// Some access has a computed index. A local of one element that has none starts at zero.
     pub indexed: bool,
+    /// It is accessed at all. Otherwise it takes no room.
+    pub is_used: bool,
 }
 
 #[derive(Debug, Default)]
@@ -168,4 +185,8 @@ pub(crate) struct Program {
     /// The images and samplers. A value of such a type is an index into this.
     pub handles: Vec<Descriptor>,
     pub workgroup_words: usize,
+    /// The words of every [`Table`], one after another.
+    pub tables: Vec<u32>,
+    /// It reads `FragCoord.z`.
+    pub reads_depth: bool,
 }

@@ -60,14 +60,8 @@ impl Lowering<'_> {
                 reflection.writes_stencil = true;
                 (offset_of!(Registers, stencil_reference), 1)
             }
-            (Fragment, Input, BuiltIn::SampleId) => {
-                reflection.runs_per_sample = true;
-                (offset_of!(Registers, sample_id), 1)
-            }
-            (Fragment, Input, BuiltIn::SamplePosition) => {
-                reflection.runs_per_sample = true;
-                (offset_of!(Registers, sample_position), 2)
-            }
+            (Fragment, Input, BuiltIn::SampleId) => (offset_of!(Registers, sample_id), 1),
+            (Fragment, Input, BuiltIn::SamplePosition) => (offset_of!(Registers, sample_position), 2),
             (_, Input, BuiltIn::DeviceIndex) => (offset_of!(Registers, device_index), 1),
             (_, Input, BuiltIn::SubgroupSize) => (offset_of!(Registers, subgroup_size), 1),
             (_, Input, BuiltIn::SubgroupLocalInvocationId) => {

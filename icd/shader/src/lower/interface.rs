@@ -83,7 +83,7 @@ impl Lowering<'_> {
             }
             _ => (ty, false),
         };
-        let slots = self.slots(id, element)?;
+        let slots = self.slots(id, class, element)?;
         let (local, used) = (self.code.local(ty.scalars), vec![false; ty.scalars]);
         self.interface.by_local.insert(local, self.interface.variables.len());
         self.interface.variables.push(Variable { class, local, slots, per_vertex, used, all_used: false });
@@ -170,6 +170,7 @@ impl Lowering<'_> {
                 if built_in == BuiltIn::HelperInvocation && class == StorageClass::Input {
                     return Ok(Register(offset_of!(Registers, live)));
                 }
+                self.reads_depth |= (built_in, index) == (BuiltIn::FragCoord, 2);
                 let (field, len) = self.built_in(built_in, class)?;
                 if index >= len {
                     return Err(malformed(format!("the built-in {built_in:?} has the wrong type")));

@@ -115,7 +115,7 @@ impl Lowering<'_> {
         let pointer = Pointer::new(root, pointee, offset);
         // Workgroup memory starts as zero, which is the only initializer that it can have.
         if instruction.operands.len() > 1 && !matches!(pointer.root, Root::Workgroup) {
-            self.store(&pointer, &self.operand(instruction, 1)?)?;
+            self.store_or_tabulate(instruction.result, &pointer, self.operand(instruction, 1)?)?;
         }
         self.items.insert(instruction.result, Item::Pointer(pointer));
         Ok(())
@@ -227,6 +227,7 @@ impl Lowering<'_> {
             Root::Address { .. } => {
                 self.update_addressed(place, Atomic::Combine(ir::Op::Or), [Value::ZERO; 2], code.mask())
             }
+            _ if let Some((table, index)) = self.tables.find(place) => code.look_up(table, index),
             _ => code.load(place),
         };
         Ok(places.into_iter().map(load).collect())
@@ -267,7 +268,8 @@ impl Lowering<'_> {
         Ok(Some(match instruction.op {
             Op::Load => self.load(&self.pointer(instruction, 0)?)?,
             Op::Store => {
-                self.store(&self.pointer(instruction, 0)?, &self.operand(instruction, 1)?)?;
+                let (pointer, scalars) = (self.pointer(instruction, 0)?, self.operand(instruction, 1)?);
+                self.store_or_tabulate(instruction.word(0)?, &pointer, scalars)?;
                 Vec::new()
             }
             Op::CopyMemory => {

@@ -19,6 +19,7 @@ mod memory;
 mod modes;
 mod operands;
 mod slots;
+mod tables;
 
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -29,6 +30,7 @@ use rspirv::spirv::Op;
 
 use self::interface::Interface;
 use self::memory::Pointer;
+use self::tables::Tables;
 use crate::error::{Result, malformed};
 use crate::ir::{Builder, Place, Program, Value};
 use crate::spirv::{Id, Instruction, Module, Type};
@@ -59,6 +61,10 @@ struct Lowering<'a> {
     /// The type of each result that is a device address.
     address_types: HashMap<Id, Id>,
     interface: Interface,
+    /// The variables that the entry point names as its interface.
+    listed: &'a [Id],
+    tables: Tables,
+    reads_depth: bool,
     /// The `SampleMask` input is to be the coverage that the early tests leave.
     post_depth_coverage: bool,
     reflection: Reflection,
@@ -74,7 +80,7 @@ struct Lowering<'a> {
 
 pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
     let module = Module::parse(source.words)?;
-    let entry_point = module.entry_point(source.stage, source.entry_point)?;
+    let (entry_point, listed) = module.entry_point(source.stage, source.entry_point)?;
     let code = Builder::new(module.has_barriers && matches!(source.stage, Stage::Compute | Stage::Geometry));
     let entry_mask = code.load(Place::Register(offset_of!(Registers, running)));
     code.set_mask(entry_mask);
@@ -89,6 +95,9 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
         pointees: HashMap::new(),
         address_types: HashMap::new(),
         interface: Interface::default(),
+        listed,
+        tables: Tables::new(module.variables_written_once()),
+        reads_depth: false,
         post_depth_coverage: false,
         reflection: Reflection::default(),
         buffers: Vec::new(),
@@ -107,8 +116,8 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
     lowering.connect_interface()?;
     lowering.spend(0)?;
 
-    let Lowering { buffers, handles, workgroup_words, reflection, .. } = lowering;
-    Ok((Program { buffers, handles, workgroup_words, ..code.finish() }, reflection))
+    let Lowering { buffers, handles, workgroup_words, reads_depth, reflection, .. } = lowering;
+    Ok((Program { buffers, handles, workgroup_words, reads_depth, ..code.finish() }, reflection))
 }
 
 impl Lowering<'_> {

@@ -1,11 +1,11 @@
 //! Reads from an input or output variable's decorations what each of its scalars stands for.
 
-use rspirv::spirv::Decoration;
+use rspirv::spirv::{BuiltIn, Decoration, StorageClass};
 
 use super::Lowering;
 use crate::error::Result;
 use crate::spirv::{Id, Kind, Shape, Target, Type};
-use crate::{CAPTURE_BUFFERS, Input, Interpolation};
+use crate::{CAPTURE_BUFFERS, Input, Interpolation, Stage};
 
 pub(super) const COMPONENTS_PER_LOCATION: usize = 4;
 /// The work of looking up all the decorations of a variable or a member.
@@ -23,6 +23,8 @@ struct Layout {
     component: usize,
     interpolation: Interpolation,
     centroid: bool,
+    /// The variable is an input of this entry point, which is a fragment shader.
+    is_fragment_input: bool,
     capture_buffer: Option<usize>,
     /// Each element of an array of blocks is captured to the buffer after the last one's.
     block_index: usize,
@@ -30,12 +32,14 @@ struct Layout {
 
 impl Lowering<'_> {
     /// A slot for each scalar of the next variable of the interface.
-    pub(super) fn slots(&mut self, id: Id, ty: &Type) -> Result<Vec<Slot>> {
+    pub(super) fn slots(&mut self, id: Id, class: StorageClass, ty: &Type) -> Result<Vec<Slot>> {
         let mut slots = Vec::new();
         let layout = Layout {
             component: 0,
             interpolation: Interpolation::Perspective,
             centroid: false,
+            is_fragment_input: (self.source.stage, class) == (Stage::Fragment, StorageClass::Input)
+                && self.listed.contains(&id),
             capture_buffer: None,
             block_index: 0,
         };
@@ -56,7 +60,11 @@ impl Lowering<'_> {
         let module = self.module;
         let decoration = |name| module.decoration(target, name);
         layout.centroid |= decoration(Decoration::Centroid).is_some();
-        self.reflection.runs_per_sample |= decoration(Decoration::Sample).is_some();
+        // Vulkan shades each sample if such an input is in the entry point's interface, read or not.
+        let sample_inputs = [BuiltIn::SampleId, BuiltIn::SamplePosition].map(|it| Some(it as u32));
+        self.reflection.runs_per_sample |= layout.is_fragment_input
+            && (decoration(Decoration::Sample).is_some()
+                || sample_inputs.contains(&decoration(Decoration::BuiltIn)));
         let buffer =
             decoration(Decoration::XfbBuffer).map(|buffer| buffer as usize).or(layout.capture_buffer);
         layout.capture_buffer = buffer.filter(|&buffer| buffer < CAPTURE_BUFFERS);

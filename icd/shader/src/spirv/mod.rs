@@ -4,6 +4,7 @@ mod instruction;
 mod module;
 mod order;
 mod types;
+mod writes;
 
 pub(crate) use instruction::Instruction;
 pub(crate) use module::{Block, Module, Target};

@@ -115,7 +115,8 @@ impl<'a> Module<'a> {
     }
 
     /// The function of an entry point.
-    pub fn entry_point(&self, stage: Stage, name: &str) -> Result<Id> {
+    /// The function, and the variables of its interface.
+    pub fn entry_point(&self, stage: Stage, name: &str) -> Result<(Id, &'a [Id])> {
         let model = match stage {
             Stage::Vertex => ExecutionModel::Vertex,
             Stage::Geometry => ExecutionModel::Geometry,
@@ -125,7 +126,13 @@ impl<'a> Module<'a> {
         let matches = |entry: &&Instruction| {
             entry.operands.first() == Some(&(model as u32)) && entry.string(2) == name.as_bytes()
         };
-        self.entry_points.iter().find(matches).ok_or_else(|| Error::NoEntryPoint(name.into()))?.word(1)
+        let entry = self.entry_points.iter().find(matches).ok_or_else(|| Error::NoEntryPoint(name.into()))?;
+        let name_words = name.len() / size_of::<u32>() + 1;
+        Ok((entry.word(1)?, entry.skip(2 + name_words).operands))
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = &Function<'a>> {
+        self.functions.values()
     }
 
     pub fn function(&self, id: Id) -> Result<&Function<'a>> {

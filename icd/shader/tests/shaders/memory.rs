@@ -159,3 +159,45 @@ fn a_device_address_reaches_its_buffer_and_no_further() {
         assert_eq!((world.words(0), world.words(1)), (vec![16, 1, 23], vec![0, 9, 1, 7, 0, 1, 0]));
     }
 }
+
+#[test]
+fn many_lookups_in_a_large_constant_array_share_one_table() {
+    let entry = |index: u32| (index * 167 + 13) % 512;
+    let entries = Vec::from_iter((0..512).map(|index| entry(index).to_string())).join(",");
+    let glsl = format!(
+        "const int table[512] = int[]({entries});
+        int look_up(int index) {{ return table[index & 511]; }}
+        int by_value(const int entries[512], int index) {{ return entries[index & 511]; }}
+        int four(int x) {{ return look_up(look_up(look_up(look_up(x)))); }}
+        int sixteen(int x) {{ return four(four(four(four(x)))); }}
+        int sixty_four(int x) {{ return sixteen(sixteen(sixteen(sixteen(x)))); }}
+        uint test(uint x) {{
+            int at = int(x);
+            {}
+            return uint(by_value(table, at));
+        }}",
+        "at = sixty_four(at) + 1;".repeat(10)
+    );
+    let round = |at| (0..64).fold(at, |at, _| entry(at % 512)) + 1;
+    check_function(&glsl, |x| entry((0..10).fold(x, |at, _| round(at)) % 512));
+}
+
+#[test]
+fn an_array_that_starts_as_constants_can_still_be_changed() {
+    let glsl = "uint global[5] = uint[](1, 2, 3, 4, 5);
+        void change(inout uint entries[5], uint at) { entries[at] = 0; }
+        uint test(uint x) {
+            uint passed[5] = uint[](1, 2, 3, 4, 5), chosen[5] = uint[](1, 2, 3, 4, 5);
+            float split[5] = float[](1, 2, 3, 4, 5);
+            change(passed, 1);
+            if (x > 30) chosen = uint[](6, 6, 6, 6, 6);
+            global[2] = 0;
+            modf(7.5, split[3]);
+            return passed[x % 5] + 10 * chosen[x % 5] + 100 * global[x % 5] + 1000 * uint(split[x % 5]);
+        }";
+    check_function(glsl, |x| {
+        let at = x as usize % 5;
+        let chosen = if x > 30 { 6 } else { x % 5 + 1 };
+        [1, 0, 3, 4, 5][at] + 10 * chosen + 100 * [1, 2, 0, 4, 5][at] + 1000 * [1, 2, 3, 7, 5][at]
+    });
+}

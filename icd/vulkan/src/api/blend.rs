@@ -1,7 +1,7 @@
 //! The commands that set multisampling, blending and logic ops.
 
 use ash::vk;
-use frisket_render::{Command, MAX_COLOR_ATTACHMENTS, StateChange};
+use frisket_render::{Command, MAX_COLOR_ATTACHMENTS, Setting, StateChange};
 
 use super::command_buffer::{record, set_state, switches};
 use super::physical_device::SAMPLE_COUNTS;
@@ -19,6 +19,7 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkCmdSetColorBlendEnableEXT,
     vkCmdSetColorBlendEquationEXT,
     vkCmdSetColorWriteMaskEXT,
+    vkCmdSetColorWriteEnableEXT,
     vkCmdSetBlendConstants,
 ];
 
@@ -76,6 +77,24 @@ unsafe extern "system" fn vkCmdSetColorWriteMaskEXT(
     set_each(buffer, "vkCmdSetColorWriteMaskEXT", first, array(masks, count), |index, mask| {
         Ok(StateChange::ColorWriteMask(index, mask))
     });
+}
+
+unsafe extern "system" fn vkCmdSetColorWriteEnableEXT(
+    buffer: vk::CommandBuffer,
+    count: u32,
+    enables: *const vk::Bool32,
+) {
+    set_state(buffer, "vkCmdSetColorWriteEnableEXT", || Ok(write_enables(array(enables, count))));
+}
+
+/// The attachments after the last of `enables` are written.
+pub(super) fn write_enables(enables: &[vk::Bool32]) -> Setting {
+    Setting::ColorWritesDisabled(attachment_bits(enables.iter().map(|&enable| !is_true(enable))))
+}
+
+/// A bit for each colour attachment.
+pub(super) fn attachment_bits(flags: impl Iterator<Item = bool>) -> u8 {
+    (0..MAX_COLOR_ATTACHMENTS).zip(flags).map(|(index, flag)| u8::from(flag) << index).sum()
 }
 
 unsafe extern "system" fn vkCmdSetBlendConstants(buffer: vk::CommandBuffer, constants: *const [f32; 4]) {

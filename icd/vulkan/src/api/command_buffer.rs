@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::Arc;
 
 use ash::vk;
-use frisket_render::{ActivePass, Command, Meter, StateChange, message};
+use frisket_render::{ActivePass, Meter, Recorded, message};
 use parking_lot::Mutex;
 
 use super::{Allocator, create, destroy};
@@ -40,13 +40,13 @@ enum State {
     #[default]
     Initial,
     Recording(Recorder),
-    Executable(Arc<[Command]>),
+    Executable(Arc<[Recorded]>),
 }
 
 /// A command buffer between `vkBeginCommandBuffer` and `vkEndCommandBuffer`.
 #[derive(Default)]
 struct Recorder {
-    commands: Vec<Command>,
+    commands: Vec<Recorded>,
     inside: Inside,
     /// A command panicked, perhaps half recorded, so the buffer must never run.
     broken: bool,
@@ -69,7 +69,7 @@ impl Inside {
 
 impl CommandBuffer {
     /// The commands, once recording has ended.
-    pub fn executable(&self) -> Option<Arc<[Command]>> {
+    pub fn executable(&self) -> Option<Arc<[Recorded]>> {
         match &*self.state.lock() {
             State::Executable(commands) => Some(commands.clone()),
             _ => None,
@@ -82,12 +82,12 @@ impl CommandBuffer {
 }
 
 /// Records a command that changes one part of the graphics state.
-pub(super) unsafe fn set_state(
+pub(super) unsafe fn set_state<Change: Into<Recorded>>(
     buffer: vk::CommandBuffer,
     name: &str,
-    change: impl FnOnce() -> Checked<StateChange>,
+    change: impl FnOnce() -> Checked<Change>,
 ) {
-    record(buffer, name, || Ok([Command::SetState(change()?)]));
+    record(buffer, name, || Ok([change()?]));
 }
 
 /// Defines commands that each switch one part of the graphics state on or off.
@@ -103,7 +103,7 @@ macro_rules! switches {
 pub(super) use switches;
 
 /// Records what the command `name` translates to. If it breaks a rule, it is dropped with one message.
-pub(super) unsafe fn record<Commands: IntoIterator<Item = Command>>(
+pub(super) unsafe fn record<Commands: IntoIterator<Item: Into<Recorded>>>(
     buffer: vk::CommandBuffer,
     name: &str,
     translate: impl FnOnce() -> Checked<Commands>,
@@ -112,7 +112,7 @@ pub(super) unsafe fn record<Commands: IntoIterator<Item = Command>>(
 }
 
 /// Like [`record`], for a command that begins, advances or ends the render pass.
-pub(super) unsafe fn record_with_pass<Commands: IntoIterator<Item = Command>>(
+pub(super) unsafe fn record_with_pass<Commands: IntoIterator<Item: Into<Recorded>>>(
     buffer: vk::CommandBuffer,
     name: &str,
     translate: impl FnOnce(&mut Inside) -> Checked<Commands>,
@@ -123,8 +123,10 @@ pub(super) unsafe fn record_with_pass<Commands: IntoIterator<Item = Command>>(
             let State::Recording(recorder) = &mut *buffer.state.lock() else {
                 return Err(Violation::new("commandBuffer-recording", NOT_RECORDING));
             };
-            let outcome =
-                catch(|| translate(&mut recorder.inside).map(|commands| recorder.commands.extend(commands)));
+            let outcome = catch(|| {
+                translate(&mut recorder.inside)
+                    .map(|commands| recorder.commands.extend(commands.into_iter().map(Into::into)))
+            });
             recorder.broken |= outcome.is_none();
             outcome.unwrap_or(Ok(()))
         });
@@ -232,6 +234,6 @@ unsafe extern "system" fn vkCmdExecuteCommands(
         Ok(all
             .ok_or_else(|| Violation::new("pCommandBuffers-00089", problem))?
             .into_iter()
-            .map(Command::Execute))
+            .map(Recorded::Execute))
     });
 }

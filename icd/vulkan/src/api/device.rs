@@ -5,15 +5,15 @@ use std::ptr;
 use std::sync::Arc;
 
 use ash::vk;
-use frisket_render::{Queue, ShaderCache};
+use frisket_render::{Error, Queue, ShaderCache};
 
 use super::instance::find_extensions;
-use super::physical_device::features;
+use super::physical_device::{API_VERSION, PhysicalDevice, features};
 use super::{Allocator, create, destroy_root};
-use crate::abi::array;
+use crate::abi::{array, chained, is_true};
 use crate::dispatch::{self, EntryPoints, entry_points};
 use crate::extensions::{DEVICE_EXTENSIONS, Extension};
-use crate::failure::{catch, guard};
+use crate::failure::{Failure, catch, guard};
 use crate::handle::{Dispatchable, Handle, Owned, handles};
 
 pub const COMMANDS: EntryPoints =
@@ -26,6 +26,8 @@ pub struct Device {
     pub shaders: ShaderCache,
     queue_handles: Owned<vk::Queue>,
     extensions: Vec<&'static Extension>,
+    /// The newest version whose commands `vkGetDeviceProcAddr` gives.
+    version: u32,
 }
 
 pub(super) unsafe extern "system" fn vkCreateDevice(
@@ -42,10 +44,22 @@ pub(super) unsafe extern "system" fn vkCreateDevice(
         if let Some(&wanted) = info.p_enabled_features.as_ref() {
             features::check(ptr::from_ref(&vk::PhysicalDeviceFeatures2::default().features(wanted)).cast())?;
         }
-        let queue = Arc::new(Queue::open(physical_device.get())?);
+        let PhysicalDevice { ref config, requested_version } = **physical_device.get();
+        let queue = match extensions.iter().any(|it| it.name == ash::ext::depth_range_unrestricted::NAME) {
+            true => Queue::open_with_unrestricted_depth(config),
+            false => Queue::open(config),
+        };
+        let queue = Arc::new(queue.map_err(|error| match error {
+            // The one thing that a queue can lack is a way to share its board.
+            Error::Unsupported(_) => Failure::new(vk::Result::ERROR_TOO_MANY_OBJECTS, error),
+            _ => error.into(),
+        })?);
+        let maintenance5 = chained::<vk::PhysicalDeviceMaintenance5FeaturesKHR>(info.p_next);
+        let is_strict = maintenance5.is_some_and(|features| is_true(features.maintenance5));
+        let version = if is_strict { requested_version } else { API_VERSION };
         let queue_handles = Owned::<vk::Queue>::new();
         queue_handles.create(queue.clone());
-        Ok(Device { queue, shaders: ShaderCache::default(), queue_handles, extensions })
+        Ok(Device { queue, shaders: ShaderCache::default(), queue_handles, extensions, version })
     })
 }
 
@@ -53,7 +67,14 @@ unsafe extern "system" fn vkGetDeviceProcAddr(
     device: vk::Device,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
-    catch(|| dispatch::find_for_device(CStr::from_ptr(name), &device.get().extensions)).flatten()
+    let find = |device: &Device| {
+        dispatch::find_for_device(
+            CStr::from_ptr(name),
+            vk::api_version_minor(device.version),
+            &device.extensions,
+        )
+    };
+    catch(|| find(device.get())).flatten()
 }
 
 unsafe extern "system" fn vkGetDeviceQueue(

@@ -1,6 +1,7 @@
 //! Device groups. There is one, and the device is alone in it.
 
 use ash::vk;
+use frisket_render::Command;
 
 use super::command_buffer::record;
 use crate::abi::{enumerate, enumerate_with};
@@ -46,7 +47,8 @@ unsafe extern "system" fn vkGetDeviceGroupPeerMemoryFeatures(
 
 unsafe extern "system" fn vkCmdSetDeviceMask(buffer: vk::CommandBuffer, mask: u32) {
     record(buffer, "vkCmdSetDeviceMask", || {
-        require(mask == DEVICE_MASK, "deviceMask-00108", "there is one device; use the mask 1").map(|()| [])
+        require(mask == DEVICE_MASK, "deviceMask-00108", "there is one device; use the mask 1")
+            .map(|()| None::<Command>)
     });
 }
 

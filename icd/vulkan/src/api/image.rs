@@ -15,6 +15,8 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkDestroyImage = destroy,
     vkGetImageMemoryRequirements,
     vkGetImageSubresourceLayout,
+    vkGetImageSubresourceLayout2KHR,
+    vkGetDeviceImageSubresourceLayoutKHR,
     vkBindImageMemory,
     vkCreateImageView,
     vkDestroyImageView = destroy,
@@ -107,7 +109,9 @@ unsafe extern "system" fn vkBindImageMemory2(
     let bind =
         |info: &vk::BindImageMemoryInfo| match chained::<vk::BindImageMemorySwapchainInfoKHR>(info.p_next) {
             Some(alias) => attempt(|| {
-                info.image.get().bind(alias.swapchain.get().pixels[alias.image_index as usize].clone());
+                info.image
+                    .get()
+                    .bind(alias.swapchain.get().pixels[alias.image_index as usize].slice(0, usize::MAX));
                 Ok(())
             }),
             None => vkBindImageMemory(device, info.image, info.memory, info.memory_offset),
@@ -122,6 +126,30 @@ unsafe extern "system" fn vkGetImageSubresourceLayout(
     out: *mut vk::SubresourceLayout,
 ) {
     guard(|| out.write(image.get().layout(*subresource).unwrap_or_default()));
+}
+
+unsafe extern "system" fn vkGetImageSubresourceLayout2KHR(
+    device: vk::Device,
+    image: vk::Image,
+    subresource: *const vk::ImageSubresource2KHR,
+    out: *mut vk::SubresourceLayout2KHR,
+) {
+    let (subresource, out) =
+        (&raw const (*subresource).image_subresource, &raw mut (*out).subresource_layout);
+    vkGetImageSubresourceLayout(device, image, subresource, out);
+}
+
+unsafe extern "system" fn vkGetDeviceImageSubresourceLayoutKHR(
+    _: vk::Device,
+    info: *const vk::DeviceImageSubresourceInfoKHR,
+    out: *mut vk::SubresourceLayout2KHR,
+) {
+    guard(|| {
+        let (image, subresource) =
+            (new_image(&*(*info).p_create_info), (*(*info).p_subresource).image_subresource);
+        (*out).subresource_layout =
+            image.ok().and_then(|image| image.layout(subresource)).unwrap_or_default();
+    });
 }
 
 unsafe extern "system" fn vkBindImageMemory(

@@ -5,7 +5,7 @@ use std::ffi::{CStr, c_char};
 use ash::vk;
 use frisket_driver::Config;
 
-use super::physical_device::API_VERSION;
+use super::physical_device::{API_VERSION, PhysicalDevice};
 use super::{Allocator, create, destroy_root};
 use crate::abi::{array, enumerate, fixed_string};
 use crate::dispatch::{EntryPoints, entry_points};
@@ -43,7 +43,8 @@ unsafe extern "system" fn vkCreateInstance(
         )?;
         let config = Config::from_env().map_err(frisket_render::Error::from)?;
         let physical_devices = Owned::<vk::PhysicalDevice>::new();
-        physical_devices.create(config);
+        let requested_version = (*info).p_application_info.as_ref().map_or(0, |it| it.api_version);
+        physical_devices.create(PhysicalDevice { config, requested_version });
         Ok(physical_devices)
     })
 }

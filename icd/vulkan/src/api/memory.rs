@@ -1,6 +1,7 @@
 //! Device memory. There is one type: ordinary memory of the host, always mapped and always coherent.
 
 use std::ffi::c_void;
+use std::ops::Deref;
 
 use ash::vk::{self, MemoryPropertyFlags as Property};
 use frisket_render::{Error, Memory};
@@ -21,7 +22,35 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkGetDeviceMemoryCommitment,
 ];
 
-handles!(vk::DeviceMemory => Memory);
+handles!(vk::DeviceMemory => Allocation);
+
+/// Memory that goes back to the system when its owner is destroyed. Vulkan lets descriptor sets and finished
+/// command buffers go on naming it, so the last range of it may be dropped much later.
+pub struct Allocation(Memory);
+
+impl Allocation {
+    pub(super) fn new(size: u64) -> Result<Self, Error> {
+        // A system that overcommits would grant more than the heap holds.
+        if size > heap_size() {
+            return Err(Error::OutOfMemory { size: size as usize });
+        }
+        Memory::allocate(size as usize).map(Self)
+    }
+}
+
+impl Deref for Allocation {
+    type Target = Memory;
+
+    fn deref(&self) -> &Memory {
+        &self.0
+    }
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        self.0.release();
+    }
+}
 
 /// Resources start on a cache line, so that threads that work on different ones do not share any.
 const ALIGNMENT: u64 = 64;
@@ -51,18 +80,13 @@ pub(super) unsafe fn write_requirements(out: *mut vk::MemoryRequirements2, size:
     fill_in_chain((*out).p_next, vk::MemoryDedicatedRequirements::default());
 }
 
-/// Fails for more than the heap holds, which a system that overcommits would grant.
-pub(super) fn check_size(size: u64) -> Result<usize, Error> {
-    if size > heap_size() { Err(Error::OutOfMemory { size: size as usize }) } else { Ok(size as usize) }
-}
-
 unsafe extern "system" fn vkAllocateMemory(
     _: vk::Device,
     info: *const vk::MemoryAllocateInfo,
     _: Allocator,
     memory: *mut vk::DeviceMemory,
 ) -> vk::Result {
-    create(memory, || Ok(Memory::allocate(check_size((*info).allocation_size)?)?))
+    create(memory, || Ok(Allocation::new((*info).allocation_size)?))
 }
 
 unsafe extern "system" fn vkMapMemory(

@@ -18,6 +18,7 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkCreateRenderPass2,
     vkDestroyRenderPass = destroy,
     vkGetRenderAreaGranularity,
+    vkGetRenderingAreaGranularityKHR,
     vkCreateFramebuffer,
     vkDestroyFramebuffer = destroy,
     vkCmdBeginRenderPass,
@@ -93,6 +94,14 @@ unsafe extern "system" fn vkGetRenderAreaGranularity(
     granularity: *mut vk::Extent2D,
 ) {
     granularity.write(vk::Extent2D { width: 1, height: 1 });
+}
+
+unsafe extern "system" fn vkGetRenderingAreaGranularityKHR(
+    device: vk::Device,
+    _: *const vk::RenderingAreaInfoKHR,
+    granularity: *mut vk::Extent2D,
+) {
+    vkGetRenderAreaGranularity(device, vk::RenderPass::null(), granularity);
 }
 
 unsafe fn share_views(first: *const vk::ImageView, count: u32) -> Vec<Arc<ImageView>> {

@@ -1,6 +1,7 @@
-//! Semaphores. The one queue runs in order, which is all that a binary one asks for.
+//! Semaphores. A binary one is a timeline too, which counts its signals.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use ash::vk;
@@ -20,10 +21,33 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkWaitSemaphores,
 ];
 
-handles!(vk::Semaphore => Option<Arc<Timeline>>);
+handles!(vk::Semaphore => Semaphore);
+
+pub struct Semaphore {
+    timeline: Arc<Timeline>,
+    /// Of a binary semaphore, the signals that have been submitted.
+    signals: Option<AtomicU64>,
+}
+
+impl Semaphore {
+    /// What a wait that is submitted now waits for. A binary semaphore ignores `value`.
+    pub(super) fn wait(&self, value: u64) -> (Arc<Timeline>, u64) {
+        (
+            self.timeline.clone(),
+            self.signals.as_ref().map_or(value, |signals| signals.load(Ordering::Relaxed)),
+        )
+    }
+
+    /// What a signal that is submitted now sets.
+    pub(super) fn signal(&self, value: u64) -> (Arc<Timeline>, u64) {
+        self.signals.iter().for_each(|signals| _ = signals.fetch_add(1, Ordering::Relaxed));
+        self.wait(value)
+    }
+}
 
 unsafe fn timeline<'a>(semaphore: vk::Semaphore) -> &'a Timeline {
-    semaphore.get().as_deref().expect("the program used a binary semaphore as a timeline")
+    assert!(semaphore.get().signals.is_none(), "the program used a binary semaphore as a timeline");
+    &semaphore.get().timeline
 }
 
 unsafe extern "system" fn vkCreateSemaphore(
@@ -35,7 +59,10 @@ unsafe extern "system" fn vkCreateSemaphore(
     create(semaphore, || {
         let kind = chained::<vk::SemaphoreTypeCreateInfo>((*info).p_next);
         let timeline = kind.filter(|kind| kind.semaphore_type == vk::SemaphoreType::TIMELINE);
-        Ok(timeline.map(|timeline| Arc::new(Timeline::new(timeline.initial_value))))
+        Ok(Semaphore {
+            timeline: Arc::new(Timeline::new(timeline.map_or(0, |timeline| timeline.initial_value))),
+            signals: timeline.is_none().then(AtomicU64::default),
+        })
     })
 }
 

@@ -1,10 +1,9 @@
 //! Submitting work to the queue, and waiting for it.
 
 use std::iter;
-use std::sync::Arc;
 
 use ash::vk;
-use frisket_render::{Submission, Timeline};
+use frisket_render::Work;
 
 use crate::abi::{array, chained};
 use crate::dispatch::{EntryPoints, entry_points};
@@ -87,29 +86,24 @@ unsafe fn submit(
     fence: vk::Fence,
     [command, rule]: [&str; 2],
 ) -> Result<(), Failure> {
-    let translate = |Batch { waits, buffers, signals }| {
-        let command_buffers =
-            buffers.iter().map(|buffer| buffer.get().executable()).collect::<Option<_>>()?;
-        Some(Submission {
-            waits: timelines(waits),
-            command_buffers,
-            signals: timelines(signals),
-            fence: None,
-        })
-    };
-    let mut submissions: Vec<_> = batches.map(translate).collect::<Option<_>>().ok_or_else(|| {
+    let batches = Vec::from_iter(batches);
+    let recorded = |batch: &Batch| batch.buffers.iter().map(|buffer| buffer.get().executable()).collect();
+    let recorded: Vec<Vec<_>> = batches.iter().map(recorded).collect::<Option<_>>().ok_or_else(|| {
         Violation::new(rule, "a command buffer is not executable; end it with vkEndCommandBuffer")
             .fail(command)
     })?;
-    let last = Submission {
-        fence: fence.non_null().map(|fence| fence.share()),
-        ..submissions.pop().unwrap_or_default()
+    let translate = |(batch, command_buffers): (&Batch, _)| {
+        let mut work = Work::default();
+        work.waits = batch.waits.iter().map(|&(semaphore, value)| semaphore.get().wait(value)).collect();
+        work.command_buffers = command_buffers;
+        work.signals =
+            batch.signals.iter().map(|&(semaphore, value)| semaphore.get().signal(value)).collect();
+        work
     };
-    Ok(submissions.into_iter().chain([last]).try_for_each(|submission| queue.get().submit(submission))?)
-}
-
-unsafe fn timelines(semaphores: Vec<(vk::Semaphore, u64)>) -> Vec<(Arc<Timeline>, u64)> {
-    semaphores.into_iter().filter_map(|(semaphore, value)| Some((semaphore.get().clone()?, value))).collect()
+    let mut all = Vec::from_iter(batches.iter().zip(recorded).map(translate));
+    let mut last = all.pop().unwrap_or_default();
+    last.fence = fence.non_null().map(|fence| fence.share());
+    Ok(all.into_iter().chain([last]).try_for_each(|work| queue.get().submit_work(work))?)
 }
 
 unsafe extern "system" fn vkQueueWaitIdle(queue: vk::Queue) -> vk::Result {

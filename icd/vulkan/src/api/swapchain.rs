@@ -1,20 +1,22 @@
-//! Swapchains. Presenting waits for the queue and copies the image out, so the image is free again at once.
+//! Swapchains. Presenting waits for the image to be drawn and copies it out, so the image is free again at once.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use ash::vk;
-use frisket_render::Memory;
-use parking_lot::Mutex;
+use parking_lot::{Condvar, Mutex};
 
 use super::image::new_image;
-use super::surface::FORMATS;
+use super::memory::Allocation;
+use super::surface::{self, FORMATS, best_extent};
 use super::{Allocator, create, destroy};
 use crate::abi::{array, enumerate};
 use crate::dispatch::{EntryPoints, entry_points};
 use crate::failure::{Failure, Violation, status};
 use crate::handle::{Handle, Owned, handles};
-use crate::x11::Window;
+use crate::window::Window;
 
 pub const COMMANDS: EntryPoints = entry_points![
     vkCreateSwapchainKHR,
@@ -27,27 +29,77 @@ pub const COMMANDS: EntryPoints = entry_points![
 
 handles!(vk::SwapchainKHR => Swapchain);
 
+/// How long an acquire without a timeout waits while the program holds every image, and presents none.
+const PATIENCE: Duration = Duration::from_secs(10);
+
 pub struct Swapchain {
-    window: Arc<Option<Window>>,
+    window: Arc<Window>,
     extent: vk::Extent2D,
+    mode: vk::PresentModeKHR,
     images: Vec<vk::Image>,
     _owner_of_images: Owned<vk::Image>,
     /// The pixels of each image.
-    pub(super) pixels: Vec<Memory>,
-    /// The images that the application does not hold, the longest free first.
-    free: Mutex<VecDeque<u32>>,
+    pub(super) pixels: Vec<Allocation>,
+    ownership: Mutex<Ownership>,
+    image_freed: Condvar,
+    /// A newer swapchain has taken its place.
+    is_retired: AtomicBool,
+}
+
+/// The images that the program does not hold.
+struct Ownership {
+    /// The longest free comes first.
+    free: VecDeque<u32>,
+    /// Those that a present has taken and not yet shown.
+    being_presented: Vec<u32>,
 }
 
 impl Swapchain {
-    fn present(&self, index: u32) -> Result<vk::Result, Failure> {
-        let mut free = self.free.lock();
-        let pixels = self.pixels.get(index as usize).filter(|_| !free.contains(&index)).ok_or_else(|| {
+    /// Whether its images still fit the window. Fails if that has gone.
+    fn fit(&self) -> Result<vk::Result, Failure> {
+        let fits = best_extent(&self.window)?.is_none_or(|extent| extent == self.extent);
+        Ok(if fits { vk::Result::SUCCESS } else { vk::Result::SUBOPTIMAL_KHR })
+    }
+
+    /// Waits for a free image. Another thread may be presenting one.
+    fn take_image(&self, timeout: u64) -> Result<Option<u32>, Failure> {
+        let mut ownership = self.ownership.lock();
+        let is_empty = |ownership: &mut Ownership| ownership.free.is_empty();
+        if timeout != u64::MAX {
+            self.image_freed.wait_while_for(&mut ownership, is_empty, Duration::from_nanos(timeout));
+            return Ok(ownership.free.pop_front());
+        }
+        while self.image_freed.wait_while_for(&mut ownership, is_empty, PATIENCE).timed_out() {
+            if ownership.free.is_empty() && ownership.being_presented.is_empty() {
+                let problem = "the program holds every image, so the wait cannot end; present one first";
+                return Err(Violation::new("surface-07783", problem).fail("vkAcquireNextImageKHR"));
+            }
+        }
+        Ok(ownership.free.pop_front())
+    }
+
+    /// Takes an image back from the program, and shows it once it is drawn.
+    fn present(
+        &self,
+        index: u32,
+        wait_until_drawn: impl FnOnce() -> Result<(), Failure>,
+    ) -> Result<vk::Result, Failure> {
+        let mut ownership = self.ownership.lock();
+        let is_held = !ownership.free.contains(&index) && !ownership.being_presented.contains(&index);
+        let pixels = self.pixels.get(index as usize).filter(|_| is_held).ok_or_else(|| {
             Violation::new("pImageIndices-01430", "the image has not been acquired").fail("VkPresentInfoKHR")
         })?;
-        free.push_back(index);
-        let Some(window) = &*self.window else { return Ok(vk::Result::SUCCESS) };
-        window.show(pixels, self.extent)?;
-        Ok(if window.extent()? == self.extent { vk::Result::SUCCESS } else { vk::Result::SUBOPTIMAL_KHR })
+        ownership.being_presented.push(index);
+        drop(ownership);
+
+        let shown = wait_until_drawn().and_then(|()| self.window.show(pixels, self.extent, self.mode));
+
+        let mut ownership = self.ownership.lock();
+        ownership.being_presented.retain(|&other| other != index);
+        ownership.free.push_back(index);
+        drop(ownership);
+        self.image_freed.notify_all();
+        shown.and_then(|()| self.fit())
     }
 }
 
@@ -64,8 +116,15 @@ unsafe extern "system" fn vkCreateSwapchainKHR(
             image_extent,
             image_usage,
             min_image_count,
+            present_mode,
+            old_swapchain,
             ..
         } = *info;
+        if let Some(old) = old_swapchain.non_null() {
+            old.get().is_retired.store(true, Ordering::Relaxed);
+        }
+        let window = surface::window(surface)?;
+        window.prepare()?;
         if !FORMATS.contains(&image_format) {
             return Err(Failure::unsupported(format_args!("the format {image_format:?} in a swapchain")));
         }
@@ -80,19 +139,22 @@ unsafe extern "system" fn vkCreateSwapchainKHR(
         let (owner, mut images, mut pixels) = (Owned::new(), Vec::new(), Vec::new());
         for _ in 0..min_image_count {
             let image = new_image(&image_info)?;
-            let memory = Memory::allocate(image.size())?;
-            image.bind(memory.clone());
+            let memory = Allocation::new(image.size() as u64)?;
+            image.bind(memory.slice(0, image.size()));
             images.push(owner.create(image));
             pixels.push(memory);
         }
-        let free = Mutex::new((0..min_image_count).collect());
+        let ownership = Ownership { free: (0..min_image_count).collect(), being_presented: Vec::new() };
         Ok(Swapchain {
-            window: surface.share(),
+            window,
             extent: image_extent,
+            mode: present_mode,
             images,
             _owner_of_images: owner,
             pixels,
-            free,
+            ownership: Mutex::new(ownership),
+            image_freed: Condvar::new(),
+            is_retired: AtomicBool::new(false),
         })
     })
 }
@@ -106,7 +168,7 @@ unsafe extern "system" fn vkGetSwapchainImagesKHR(
     status(|| Ok(enumerate(&swapchain.get().images, count, images)))
 }
 
-/// Only a present frees an image, and none can run during this call, so waiting would not help.
+/// A free image is ready at once, so the semaphore has nothing to wait for.
 unsafe extern "system" fn vkAcquireNextImageKHR(
     device: vk::Device,
     swapchain: vk::SwapchainKHR,
@@ -118,14 +180,19 @@ unsafe extern "system" fn vkAcquireNextImageKHR(
     status(|| {
         let monitor = &device.get().queue.monitor;
         monitor.check()?;
-        let Some(free) = swapchain.get().free.lock().pop_front() else {
+        let swapchain = swapchain.get();
+        if swapchain.is_retired.load(Ordering::Relaxed) {
+            return Err(vk::Result::ERROR_OUT_OF_DATE_KHR.into());
+        }
+        let fit = swapchain.fit()?;
+        let Some(free) = swapchain.take_image(timeout)? else {
             return Ok(if timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT });
         };
         index.write(free);
         if let Some(fence) = fence.non_null() {
             monitor.set(fence.get());
         }
-        Ok(vk::Result::SUCCESS)
+        Ok(fit)
     })
 }
 
@@ -141,11 +208,17 @@ unsafe extern "system" fn vkAcquireNextImage2KHR(
 unsafe extern "system" fn vkQueuePresentKHR(queue: vk::Queue, info: *const vk::PresentInfoKHR) -> vk::Result {
     status(|| {
         let (queue, info) = (queue.get(), &*info);
-        queue.wait_idle()?;
+        let semaphores = array(info.p_wait_semaphores, info.wait_semaphore_count);
+        let waits = Vec::from_iter(semaphores.iter().map(|semaphore| semaphore.get().wait(0)));
+        let wait_until_drawn = || {
+            queue.monitor.wait(None, || waits.iter().all(|(timeline, value)| timeline.value() >= *value))?;
+            // Some programs rely on the queue's order alone. But later work may wait for what follows this call.
+            Ok(queue.wait_idle_or_stalled()?)
+        };
         let indices = array(info.p_image_indices, info.swapchain_count);
         let mut overall = vk::Result::SUCCESS;
         for (place, swapchain) in array(info.p_swapchains, info.swapchain_count).iter().enumerate() {
-            let result = status(|| swapchain.get().present(indices[place]));
+            let result = status(|| swapchain.get().present(indices[place], wait_until_drawn));
             if !info.p_results.is_null() {
                 info.p_results.add(place).write(result);
             }

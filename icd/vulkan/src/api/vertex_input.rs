@@ -16,6 +16,7 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkCmdBindVertexBuffers,
     vkCmdBindVertexBuffers2,
     vkCmdBindIndexBuffer,
+    vkCmdBindIndexBuffer2KHR,
 ];
 
 unsafe extern "system" fn vkCmdSetVertexInputEXT(
@@ -122,11 +123,28 @@ unsafe extern "system" fn vkCmdBindIndexBuffer(
     offset: vk::DeviceSize,
     kind: vk::IndexType,
 ) {
-    record(buffer, "vkCmdBindIndexBuffer", || {
-        if kind != vk::IndexType::UINT8_EXT {
-            checked_enum("indexType", kind, vk::IndexType::UINT16..=vk::IndexType::UINT32)?;
-        }
-        let memory = source.get().range(offset, vk::WHOLE_SIZE);
-        Ok([Command::BindIndexBuffer(Indices { memory, kind, vertex_offset: 0 })])
-    });
+    record(buffer, "vkCmdBindIndexBuffer", || bind_indices(source, offset, vk::WHOLE_SIZE, kind));
+}
+
+unsafe extern "system" fn vkCmdBindIndexBuffer2KHR(
+    buffer: vk::CommandBuffer,
+    source: vk::Buffer,
+    offset: vk::DeviceSize,
+    size: vk::DeviceSize,
+    kind: vk::IndexType,
+) {
+    record(buffer, "vkCmdBindIndexBuffer2", || bind_indices(source, offset, size, kind));
+}
+
+unsafe fn bind_indices(
+    source: vk::Buffer,
+    offset: vk::DeviceSize,
+    size: vk::DeviceSize,
+    kind: vk::IndexType,
+) -> Checked<[Command; 1]> {
+    if kind != vk::IndexType::UINT8_EXT {
+        checked_enum("indexType", kind, vk::IndexType::UINT16..=vk::IndexType::UINT32)?;
+    }
+    let memory = source.get().range(offset, size);
+    Ok([Command::BindIndexBuffer(Indices { memory, kind, vertex_offset: 0 })])
 }

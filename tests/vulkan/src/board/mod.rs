@@ -10,6 +10,7 @@ use std::process::{self, Stdio};
 use std::time::{Duration, Instant};
 
 use ash::vk;
+use frisket_client::Gpu;
 use tempfile::TempDir;
 
 use self::relay::{Fate, Relay};
@@ -102,6 +103,33 @@ fn results_stay_exact_when_one_byte_in_1000_is_damaged() {
     finish(&mut frisket(&["selftest", &relay.option()])).successfully();
     assert_eq!(draw(&drawer, &[&relay.option()]), draw(&drawer, &["--device=sim"]));
     assert!(relay.damaged_bytes() > 10);
+}
+
+#[test]
+fn two_devices_of_one_program_share_the_board() {
+    let child = Child::doing(|_| {
+        let draw = |gpu: &Gpu| _ = check(gpu, &probe(&stencil_commands(FACE_MASKS[1])[..1]));
+        let [first, second] = [(); 2].map(|()| Driver::Frisket.open());
+        let second = std::thread::spawn(move || {
+            draw(&second);
+            second
+        });
+        draw(&first);
+        let second = second.join().unwrap();
+        drop(first);
+        draw(&second);
+        drop(second);
+        draw(&Driver::Frisket.open());
+    });
+    let server = Server::start(&[QUICKLY]);
+    let finished = finish(&mut child.command(0, &[&server.option()])).with_task_done();
+    assert_eq!(finished.messages(), [""; 0]);
+
+    let trace = tempfile::NamedTempFile::new().unwrap();
+    let finished =
+        finish(&mut child.command(0, &[&server.option(), &format!("--trace={}", trace.path().display())]));
+    assert!(finished.stderr.contains(&vk::Result::ERROR_TOO_MANY_OBJECTS.to_string()), "{finished:#?}");
+    finished.says_once("a second VkDevice");
 }
 
 /// The bytes, in both directions, by which a program is in the middle of a draw.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Once;
 
-use frisket_client::{Gpu, Options};
+use frisket_client::{Extensions, Gpu, Options};
 
 /// No test calls the loader before this.
 fn select_drivers() {
@@ -17,8 +17,7 @@ fn select_drivers() {
         }
         let mut description: serde_json::Value =
             serde_json::from_str(include_str!("../../../../icd/vulkan/frisket_icd.json")).unwrap();
-        let library = std::env::current_exe().unwrap().with_file_name("libfrisket_icd.so");
-        description["ICD"]["library_path"] = library.to_str().into();
+        description["ICD"]["library_path"] = driver_library().to_str().into();
         let manifest = Path::new(env!("CARGO_TARGET_TMPDIR")).join("frisket_icd.json");
         fs::write(&manifest, description.to_string()).unwrap();
 
@@ -27,6 +26,10 @@ fn select_drivers() {
         // the drivers) run only after this.
         unsafe { std::env::set_var("VK_DRIVER_FILES", manifests) };
     });
+}
+
+pub fn driver_library() -> PathBuf {
+    std::env::current_exe().unwrap().with_file_name("libfrisket_icd.so")
 }
 
 pub fn lavapipe_manifest() -> PathBuf {
@@ -55,11 +58,15 @@ impl Driver {
     }
 
     pub fn open_with(self, options: Options) -> Gpu {
+        self.open_extended(options, Extensions::default())
+    }
+
+    pub fn open_extended(self, options: Options, more: Extensions) -> Gpu {
         select_drivers();
         let device_name = match self {
             Self::Frisket => "Frisket",
             Self::Lavapipe => "llvmpipe",
         };
-        Gpu::open(Options { device_name, ..options }).unwrap()
+        Gpu::open_extended(Options { device_name, ..options }, more).unwrap()
     }
 }

@@ -1,6 +1,7 @@
 //! What the tests share: the drivers, the command, child processes, shaders and pictures.
 
 mod child;
+mod compositor;
 mod install;
 mod picture;
 mod screen;
@@ -13,7 +14,8 @@ use ash::vk;
 use rustix::process::{Pid, Signal, kill_process};
 
 pub use self::child::Child;
-pub use self::install::{Driver, frisket, lavapipe_manifest};
+pub use self::compositor::Compositor;
+pub use self::install::{Driver, driver_library, frisket, lavapipe_manifest};
 pub use self::picture::Picture;
 pub use self::screen::Screen;
 pub use self::shaders::{assemble, glsl};

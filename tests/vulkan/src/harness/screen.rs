@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::{Picture, terminate};
 
 /// A process that does not outlive its test.
-struct Running(process::Child);
+pub(super) struct Running(pub process::Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -15,9 +15,24 @@ impl Drop for Running {
     }
 }
 
+/// Runs a program until `check` is content.
+pub(super) fn watch(mut command: Command, check: impl Fn() -> Result<(), String>) {
+    let _program = Running(command.stdout(Stdio::null()).spawn().unwrap());
+    wait_for(check);
+}
+
+pub(super) fn wait_for(check: impl Fn() -> Result<(), String>) {
+    const PATIENCE: Duration = Duration::from_secs(60);
+    let started = Instant::now();
+    while let Err(problem) = check() {
+        assert!(started.elapsed() < PATIENCE, "{problem}");
+        std::thread::sleep(Duration::from_millis(200));
+    }
+}
+
 /// An X server of this test's own.
 pub struct Screen {
-    display: String,
+    pub display: String,
     _server: Running,
 }
 
@@ -40,13 +55,7 @@ impl Screen {
 
     /// Runs a program until the screen shows what `check` wants.
     pub fn watch(&self, command: Command, check: impl Fn(&Picture) -> Result<(), String>) {
-        const PATIENCE: Duration = Duration::from_secs(60);
-        let _program = Running(self.show(command).stdout(Stdio::null()).spawn().unwrap());
-        let started = Instant::now();
-        while let Err(problem) = check(&self.screenshot()) {
-            assert!(started.elapsed() < PATIENCE, "{problem}");
-            std::thread::sleep(Duration::from_millis(200));
-        }
+        watch(self.show(command), || check(&self.screenshot()));
     }
 
     fn screenshot(&self) -> Picture {

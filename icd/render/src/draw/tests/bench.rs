@@ -137,6 +137,15 @@ impl Bench {
         }
     }
 
+    /// Replaces the depth attachment with one of `format`, which is cleared to 1.
+    pub fn use_depth(&mut self, format: vk::Format) {
+        let (depth, format) = (self.rendering.targets.depth.as_mut().unwrap(), Format::find(format).unwrap());
+        let Plane { size, samples, .. } = depth.plane;
+        let memory = Memory::allocate((size[0] * size[1] * samples) as usize * format.bytes).unwrap();
+        depth.plane = Plane::packed(memory, format, size, samples);
+        depth.load = Load::Clear(format.encode([1f32.to_bits(); 4]));
+    }
+
     /// Makes each fragment of a front face add one to the stencil value, and each of a back face take one.
     pub fn count_in_stencil(&mut self) {
         let tests = &mut self.state.depth_stencil;

@@ -1,6 +1,8 @@
 //! Draws through the simulated unit, and checks the result against what the specification gives.
 
 mod bench;
+mod clipping;
+mod depth;
 mod fragments;
 mod geometry;
 mod multisampling;

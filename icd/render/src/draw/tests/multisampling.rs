@@ -85,3 +85,16 @@ fn inputs_are_evaluated_where_the_shader_asks() {
         assert_near(&reds(&bench), &per_sample(&bench, |sample, x, _| expected(sample, x)), 1e-5);
     }
 }
+
+#[test]
+fn naming_a_sample_input_shades_each_sample_though_it_is_never_read() {
+    for (unread, is_per_sample) in [("", false), ("gl_SampleID;", true), ("gl_SamplePosition;", true)] {
+        let mut bench = Bench::multisampled(2, 4, RGBA32F, &format!("{unread} color = gl_FragCoord.xxxx;"));
+        bench.draw(&bench.cover([0.0; 2], WHITE));
+        bench.render();
+        assert_eq!(
+            reds(&bench),
+            per_sample(&bench, |_, x, _| if is_per_sample { x } else { x.floor() + 0.5 })
+        );
+    }
+}

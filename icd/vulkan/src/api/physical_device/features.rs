@@ -11,13 +11,19 @@ use crate::failure::Failure;
 /// The bytes before the first flag of a structure in a chain.
 const HEADER: usize = size_of::<vk::BaseOutStructure>();
 
+mod types {
+    pub use ash::vk::*;
+
+    pub use crate::depth_clamp_control::PhysicalDeviceDepthClampControlFeaturesEXT;
+}
+
 /// Lists each structure with the features that are on, and after `..` its last member if that is off.
 macro_rules! structures {
     ($($name:ident { $($($on:ident).+,)* $(..$($last:ident).+)? })*) => {
         /// The flags of a structure, if it is one of features.
         fn supported(kind: vk::StructureType) -> Option<Vec<vk::Bool32>> {
-            $(if kind == vk::$name::STRUCTURE_TYPE {
-                return Some(flags(&[$(offset_of!(vk::$name, $($on).+)),*], &[$(offset_of!(vk::$name, $($last).+))?]));
+            $(if kind == types::$name::STRUCTURE_TYPE {
+                return Some(flags(&[$(offset_of!(types::$name, $($on).+)),*], &[$(offset_of!(types::$name, $($last).+))?]));
             })*
             None
         }
@@ -98,10 +104,19 @@ structures! {
     PhysicalDeviceZeroInitializeWorkgroupMemoryFeatures { shader_zero_initialize_workgroup_memory, }
 
     PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4, }
+    PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT { attachment_feedback_loop_layout, }
+    PhysicalDeviceColorWriteEnableFeaturesEXT { color_write_enable, }
     PhysicalDeviceConditionalRenderingFeaturesEXT { conditional_rendering, inherited_conditional_rendering, }
     PhysicalDeviceCustomBorderColorFeaturesEXT { custom_border_colors, custom_border_color_without_format, }
+    PhysicalDeviceDepthBiasControlFeaturesEXT {
+        depth_bias_control, least_representable_value_force_unorm_representation, float_representation,
+        depth_bias_exact,
+    }
+    PhysicalDeviceDepthClampControlFeaturesEXT { depth_clamp_control, }
+    PhysicalDeviceDepthClampZeroOneFeaturesEXT { depth_clamp_zero_one, }
     PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control, }
     PhysicalDeviceDepthClipEnableFeaturesEXT { depth_clip_enable, }
+    PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT { dynamic_rendering_unused_attachments, }
     PhysicalDeviceExtendedDynamicStateFeaturesEXT { extended_dynamic_state, }
     PhysicalDeviceExtendedDynamicState2FeaturesEXT {
         extended_dynamic_state2, extended_dynamic_state2_logic_op,
@@ -119,6 +134,7 @@ structures! {
     }
     PhysicalDeviceIndexTypeUint8FeaturesEXT { index_type_uint8, }
     PhysicalDeviceLineRasterizationFeaturesEXT { rectangular_lines, ..stippled_smooth_lines }
+    PhysicalDeviceMaintenance5FeaturesKHR { maintenance5, }
     PhysicalDeviceProvokingVertexFeaturesEXT { provoking_vertex_last, transform_feedback_preserves_provoking_vertex, }
     PhysicalDeviceShaderObjectFeaturesEXT { shader_object, }
     PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, ..geometry_streams }

@@ -4,9 +4,12 @@ use ash::vk::{self, FormatFeatureFlags as Feature, ImageCreateFlags as Create, I
 use frisket_render::{Format, Numeric};
 
 use super::limits::{LIMITS, SAMPLE_COUNTS};
+use crate::api::memory::heap_size;
 
-/// The largest image that the limits allow is 256 GiB, so this is what bounds an image.
-const MAX_IMAGE_BYTES: u64 = 1 << 32;
+/// The limits allow an image of terabytes, so memory is what bounds one. This holds the largest level of any format.
+fn max_image_bytes() -> u64 {
+    heap_size().max(1 << 32)
+}
 
 /// For each usage, the features of which a format needs one.
 const NEEDS: [(Usage, &[Feature]); 5] = [
@@ -80,7 +83,11 @@ pub fn wide_properties(id: vk::Format) -> vk::FormatProperties3<'static> {
 
 /// The limits on an image of one kind, or `None` if there can be no such image.
 pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk::ImageFormatProperties> {
-    let optimal = info.tiling == vk::ImageTiling::OPTIMAL;
+    let optimal = match info.tiling {
+        vk::ImageTiling::OPTIMAL => true,
+        vk::ImageTiling::LINEAR => false,
+        _ => return None,
+    };
     let format = properties(info.format);
     let features = if optimal { format.optimal_tiling_features } else { format.linear_tiling_features };
     let lacks = |(usage, any_of): (Usage, &[Feature])| {
@@ -92,11 +99,17 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk:
         | Create::ALIAS
         | Create::EXTENDED_USAGE
         | Create::BLOCK_TEXEL_VIEW_COMPATIBLE;
+    let other_usage = Usage::TRANSFER_SRC
+        | Usage::TRANSFER_DST
+        | Usage::TRANSIENT_ATTACHMENT
+        | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT;
+    let known_usage = NEEDS.iter().fold(other_usage, |known, &(usage, _)| known | usage);
     // With extended usage, it is for the formats of the views to have the features.
     let is_extended =
         info.flags.contains(Create::EXTENDED_USAGE) && !features.contains(Feature::DEPTH_STENCIL_ATTACHMENT);
     if features.is_empty()
         || (!is_extended && NEEDS.into_iter().any(lacks))
+        || !known_usage.contains(info.usage)
         || !known_flags.contains(info.flags)
     {
         return None;
@@ -106,7 +119,8 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk:
     let ([width, height, depth], max_array_layers) = match info.ty {
         vk::ImageType::TYPE_1D => ([side, 1, 1], layers),
         vk::ImageType::TYPE_2D => ([side, side, 1], layers),
-        _ => ([LIMITS.max_image_dimension3_d; 3], 1),
+        vk::ImageType::TYPE_3D => ([LIMITS.max_image_dimension3_d; 3], 1),
+        _ => return None,
     };
     let multisampled = optimal
         && info.ty == vk::ImageType::TYPE_2D
@@ -118,6 +132,6 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk:
         max_mip_levels: width.ilog2() + 1,
         max_array_layers,
         sample_counts: if multisampled { SAMPLE_COUNTS } else { vk::SampleCountFlags::TYPE_1 },
-        max_resource_size: MAX_IMAGE_BYTES,
+        max_resource_size: max_image_bytes(),
     })
 }

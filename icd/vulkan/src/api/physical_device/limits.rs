@@ -1,7 +1,7 @@
 //! The device's limits. Those of stages and features that it lacks are zero, or Vulkan's least.
 
 use ash::vk::{self, SampleCountFlags as Samples};
-use frisket_driver::SUBPIXEL_BITS;
+use frisket_driver::{MAX_TARGET_SIDE, SUBPIXEL_BITS};
 use frisket_render::{
     MAX_COLOR_ATTACHMENTS, MAX_DESCRIPTOR_SETS, MAX_LOD_BIAS, MAX_PUSH_CONSTANT_BYTES, MAX_VERTEX_BINDINGS,
     MAX_VIEWPORTS, MAX_WIDTH,
@@ -12,7 +12,7 @@ use frisket_shader::{
 };
 
 /// The side of the largest 1D, 2D or cube image, framebuffer and viewport.
-const MAX_SIDE: u32 = 4096;
+const MAX_SIDE: u32 = MAX_TARGET_SIDE;
 const MAX_LAYERS: u32 = 256;
 const MAX_BUFFER_RANGE: u32 = 1 << 30;
 /// An offset into a buffer is the low half of a device address.
@@ -33,7 +33,7 @@ pub const SAMPLE_COUNTS: Samples = Samples::from_raw(Samples::TYPE_1.as_raw() | 
 pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_image_dimension1_d: MAX_SIDE,
     max_image_dimension2_d: MAX_SIDE,
-    max_image_dimension3_d: 512,
+    max_image_dimension3_d: 2048,
     max_image_dimension_cube: MAX_SIDE,
     max_image_array_layers: MAX_LAYERS,
     max_texel_buffer_elements: 1 << 26,

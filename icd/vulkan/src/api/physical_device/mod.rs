@@ -39,7 +39,13 @@ pub const COMMANDS: EntryPoints = entry_points![
     vkGetPhysicalDeviceQueueFamilyProperties2,
 ];
 
-handles!(vk::PhysicalDevice => Dispatchable<Config>);
+handles!(vk::PhysicalDevice => Dispatchable<PhysicalDevice>);
+
+pub struct PhysicalDevice {
+    pub config: Config,
+    /// The version of Vulkan that the program asked its instance for.
+    pub requested_version: u32,
+}
 
 pub(super) const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 /// Frisket has no registered vendor or device ID.
@@ -96,7 +102,7 @@ unsafe extern "system" fn vkGetPhysicalDeviceProperties(
     device: vk::PhysicalDevice,
     out: *mut vk::PhysicalDeviceProperties,
 ) {
-    guard(|| out.write(properties(device.get())));
+    guard(|| out.write(properties(&device.get().config)));
 }
 
 unsafe extern "system" fn vkGetPhysicalDeviceProperties2(

@@ -150,6 +150,14 @@ pub unsafe fn report(chain: *mut c_void) {
         .supported_operations(first.subgroup_supported_operations);
     fill_in_chain(chain, subgroups);
 
+    let maintenance5 = vk::PhysicalDeviceMaintenance5PropertiesKHR::default()
+        .early_fragment_multisample_coverage_after_sample_counting(true)
+        .early_fragment_sample_mask_test_before_sample_counting(true)
+        .depth_stencil_swizzle_one_support(true)
+        .polygon_mode_point_size(true)
+        .non_strict_single_pixel_wide_lines_use_parallelogram(true)
+        .non_strict_wide_lines_use_parallelogram(true);
+    fill_in_chain(chain, maintenance5);
     let lines = vk::PhysicalDeviceLineRasterizationPropertiesEXT::default();
     fill_in_chain(chain, lines.line_sub_pixel_precision_bits(LIMITS.sub_pixel_precision_bits));
     let vertex_bytes = LIMITS.max_vertex_input_binding_stride;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use ash::vk;
-use frisket_render::Command;
+use frisket_render::{Command, Recorded};
 use frisket_shader::{Source, Stage};
 
 use super::command_buffer::record;
@@ -36,7 +36,7 @@ pub const COMMANDS: EntryPoints = entry_points![
 handles!(
     vk::ShaderModule => Vec<u32>,
     // The commands that bind its shaders and set its static state.
-    vk::Pipeline => Arc<[Command]>,
+    vk::Pipeline => Arc<[Recorded]>,
     // Each device keeps its own cache of compiled shaders, in memory only.
     vk::PipelineCache => (),
 );
@@ -47,7 +47,11 @@ unsafe extern "system" fn vkCreateShaderModule(
     _: Allocator,
     module: *mut vk::ShaderModule,
 ) -> vk::Result {
-    create(module, || Ok(words(bytes((*info).p_code.cast(), (*info).code_size))))
+    create(module, || Ok(words_of(&*info)))
+}
+
+unsafe fn words_of(module: &vk::ShaderModuleCreateInfo) -> Vec<u32> {
+    words(bytes(module.p_code.cast(), module.code_size))
 }
 
 fn words(bytes: &[u8]) -> Vec<u32> {
@@ -77,7 +81,7 @@ unsafe extern "system" fn vkCreateGraphicsPipelines(
         array(infos, count),
         pipelines,
         |info| (info.flags, info.p_next),
-        |device, info| {
+        |device, info, flags| {
             let static_state = static_state::translate(info)?;
             let stages = array(info.p_stages, info.stage_count);
             if !stages.iter().any(|stage| stage.stage == vk::ShaderStageFlags::VERTEX) {
@@ -87,9 +91,9 @@ unsafe extern "system" fn vkCreateGraphicsPipelines(
             let mut commands =
                 Vec::from([Stage::Geometry, Stage::Fragment].map(|it| Command::BindShader(it, None)));
             for stage in stages {
-                commands.push(bind(device, stage, info.flags)?);
+                commands.push(bind(device, stage, flags)?);
             }
-            Ok(commands.into_iter().chain(static_state.into_iter().map(Command::SetState)).collect())
+            Ok(commands.into_iter().map(Recorded::from).chain(static_state).collect())
         },
     )
 }
@@ -107,7 +111,7 @@ unsafe extern "system" fn vkCreateComputePipelines(
         array(infos, count),
         pipelines,
         |info| (info.flags, info.p_next),
-        |device, info| Ok(vec![bind(device, &info.stage, info.flags)?]),
+        |device, info, flags| Ok(vec![bind(device, &info.stage, flags)?.into()]),
     )
 }
 
@@ -117,14 +121,19 @@ unsafe fn create_each<Info>(
     infos: &[Info],
     pipelines: *mut vk::Pipeline,
     header: impl Fn(&Info) -> (vk::PipelineCreateFlags, *const c_void),
-    make: impl Fn(&Device, &Info) -> Result<Vec<Command>, Failure>,
+    make: impl Fn(&Device, &Info, vk::PipelineCreateFlags) -> Result<Vec<Recorded>, Failure>,
 ) -> vk::Result {
     write_array(pipelines, infos.iter().map(|_| vk::Pipeline::null()));
     let mut result = vk::Result::SUCCESS;
     for (index, info) in infos.iter().enumerate() {
         let ((flags, chain), start) = (header(info), Instant::now());
-        let outcome =
-            create(pipelines.add(index), || device.get().queue.meter.measure(|| make(device.get(), info)));
+        // These take the place of the others. The two flags that matter here have the same bits in both.
+        let wide_flags = chained::<vk::PipelineCreateFlags2CreateInfoKHR>(chain);
+        let flags =
+            wide_flags.map_or(flags, |it| vk::PipelineCreateFlags::from_raw(it.flags.as_raw() as u32));
+        let outcome = create(pipelines.add(index), || {
+            device.get().queue.meter.measure(|| make(device.get(), info, flags))
+        });
         if let Some(feedback) = chained::<vk::PipelineCreationFeedbackCreateInfo>(chain) {
             let (flags, duration) =
                 (vk::PipelineCreationFeedbackFlags::VALID, start.elapsed().as_nanos() as u64);
@@ -150,9 +159,12 @@ unsafe fn bind(
     info: &vk::PipelineShaderStageCreateInfo,
     flags: vk::PipelineCreateFlags,
 ) -> Result<Command, Failure> {
+    let inline =
+        chained::<vk::ShaderModuleCreateInfo>(info.p_next).filter(|_| info.module.non_null().is_none());
+    let inline = inline.map(|module| words_of(module));
     let source = Source {
         stage: stage_of(info.stage)?,
-        words: info.module.get(),
+        words: inline.as_ref().unwrap_or_else(|| info.module.get()),
         entry_point: &CStr::from_ptr(info.p_name).to_string_lossy(),
         specialization: &constants(info.p_specialization_info),
     };
@@ -180,7 +192,7 @@ unsafe extern "system" fn vkCmdBindPipeline(
     _: vk::PipelineBindPoint,
     pipeline: vk::Pipeline,
 ) {
-    record(buffer, "vkCmdBindPipeline", || Ok([Command::BindPipeline(pipeline.get().clone())]));
+    record(buffer, "vkCmdBindPipeline", || Ok([Recorded::BindPipeline(pipeline.get().clone())]));
 }
 
 unsafe extern "system" fn vkCreatePipelineCache(

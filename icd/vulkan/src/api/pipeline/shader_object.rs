@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_void};
 use std::sync::Arc;
 
 use ash::vk;
-use frisket_render::{Command, StateChange};
+use frisket_render::{Command, Recorded, Setting, StateChange};
 use frisket_shader::{Shader, Source, Stage};
 
 use super::{constants, stage_of, words};
@@ -68,6 +68,9 @@ impl ShaderObject {
             [&SHADER_BINARY_UUID, CStr::from_ptr(info.p_name).to_bytes_with_nul(), &numbers, code].concat()
         };
         let compiled = compile(device, stage_of(info.stage)?, &binary);
+        // Every binary that this driver gave out compiles, so one that does not has been damaged.
+        let compiled =
+            compiled.filter(|outcome| outcome.is_ok() || info.code_type != vk::ShaderCodeTypeEXT::BINARY);
         Ok(Self { shader: compiled.ok_or(vk::Result::INCOMPATIBLE_SHADER_BINARY_EXT)??, binary })
     }
 }
@@ -96,6 +99,7 @@ unsafe extern "system" fn vkGetShaderBinaryDataEXT(
         let binary = &shader.get().binary;
         if !data.is_null() {
             if *size < binary.len() {
+                size.write(0);
                 return Ok(vk::Result::INCOMPLETE);
             }
             write_array(data.cast(), binary.iter().copied());
@@ -112,15 +116,17 @@ unsafe extern "system" fn vkCmdBindShadersEXT(
     shaders: *const vk::ShaderEXT,
 ) {
     record(buffer, "vkCmdBindShadersEXT", || {
-        let mut commands = Vec::new();
+        let mut commands = Vec::<Recorded>::new();
         for (index, &stage) in array(stages, count).iter().enumerate() {
             // The stages that the device lacks can only be unbound.
             let Ok(stage) = stage_of(stage) else { continue };
             let object = array(shaders, count).get(index).and_then(|shader| shader.non_null());
-            commands.push(Command::BindShader(stage, object.map(|object| object.get().shader.clone())));
+            commands
+                .push(Command::BindShader(stage, object.map(|object| object.get().shader.clone())).into());
             if stage == Stage::Fragment {
-                // Only a pipeline can ask for this, and no command sets it.
-                commands.push(Command::SetState(StateChange::MinSampleShading(0.0)));
+                // Only a pipeline can ask for these, and no command sets them.
+                commands.push(StateChange::MinSampleShading(0.0).into());
+                commands.push(Setting::UnusedAttachments(Default::default()).into());
             }
         }
         Ok(commands)

@@ -4,20 +4,23 @@
 //! and is not read.
 
 use ash::vk::{self, DynamicState as Dynamic, StencilFaceFlags as Faces};
-use frisket_render::{DepthBias, MAX_COLOR_ATTACHMENTS, StateChange, StencilOps};
+use frisket_render::{
+    DepthBias, MAX_COLOR_ATTACHMENTS, Recorded, Setting, StateChange, StencilOps, UnusedAttachments,
+};
 
 use crate::abi::{array, chained, is_true};
 use crate::api::{blend, depth, raster, stencil, vertex_input};
+use crate::depth_clamp_control::{self as clamp_control, PipelineViewportDepthClampControlCreateInfoEXT};
 use crate::failure::{Checked, Failure};
 use crate::handle::Handle;
 
 /// The changes so far, and the states that must not be among them.
 struct Changes<'a> {
-    list: Vec<StateChange>,
+    list: Vec<Recorded>,
     dynamic: &'a [Dynamic],
 }
 
-pub unsafe fn translate(info: &vk::GraphicsPipelineCreateInfo) -> Result<Vec<StateChange>, Failure> {
+pub unsafe fn translate(info: &vk::GraphicsPipelineCreateInfo) -> Result<Vec<Recorded>, Failure> {
     let dynamic = info
         .p_dynamic_state
         .as_ref()
@@ -39,21 +42,22 @@ pub unsafe fn translate(info: &vk::GraphicsPipelineCreateInfo) -> Result<Vec<Sta
     {
         return Ok(changes.list);
     }
-    changes
-        .viewport(&changes.part(info.p_viewport_state, "pViewportState", Dynamic::VIEWPORT_WITH_COUNT))
-        .map_err(|violation| violation.fail("VkPipelineViewportStateCreateInfo"))?;
+    let viewport = changes.part(info.p_viewport_state, "pViewportState", Dynamic::VIEWPORT_WITH_COUNT);
+    changes.viewport(&viewport).map_err(|violation| violation.fail("VkPipelineViewportStateCreateInfo"))?;
+    changes.depth_clamp_range(&viewport)?;
     changes.multisample(&changes.part(
         info.p_multisample_state,
         "pMultisampleState",
         Dynamic::SAMPLE_MASK_EXT,
     ))?;
-    let (has_color, has_depth_or_stencil) = attachments(info);
-    if has_depth_or_stencil {
+    let unused = unused_attachments(info);
+    changes.push(Setting::UnusedAttachments(unused));
+    if !unused.depth || !unused.stencil {
         let tests = changes.part(info.p_depth_stencil_state, "pDepthStencilState", Dynamic::STENCIL_OP);
         changes.depth(&tests)?;
         changes.stencil(&tests)?;
     }
-    if has_color {
+    if unused.colors != u8::MAX {
         changes.blend(&changes.part(
             info.p_color_blend_state,
             "pColorBlendState",
@@ -63,19 +67,26 @@ pub unsafe fn translate(info: &vk::GraphicsPipelineCreateInfo) -> Result<Vec<Sta
     Ok(changes.list)
 }
 
-/// Whether the pipeline draws to any colour attachment, and whether to depth or stencil.
-unsafe fn attachments(info: &vk::GraphicsPipelineCreateInfo) -> (bool, bool) {
+/// The attachments that the pipeline's subpass lacks, or that it has no format for.
+unsafe fn unused_attachments(info: &vk::GraphicsPipelineCreateInfo) -> UnusedAttachments {
     if let Some(pass) = info.render_pass.non_null() {
         let subpass = &pass.get().subpasses[info.subpass as usize];
         let is_used = |&index: &u32| index != vk::ATTACHMENT_UNUSED;
-        return (subpass.colors.iter().any(is_used), is_used(&subpass.depth_stencil));
+        let (colors, has_tests) = (subpass.colors.iter().map(is_used), is_used(&subpass.depth_stencil));
+        return UnusedAttachments {
+            colors: !blend::attachment_bits(colors),
+            depth: !has_tests,
+            stencil: !has_tests,
+        };
     }
     let formats = chained::<vk::PipelineRenderingCreateInfo>(info.p_next).copied().unwrap_or_default();
-    let any = |formats: &[vk::Format]| formats.iter().any(|&format| format != vk::Format::UNDEFINED);
-    (
-        any(array(formats.p_color_attachment_formats, formats.color_attachment_count)),
-        any(&[formats.depth_attachment_format, formats.stencil_attachment_format]),
-    )
+    let is_used = |&format: &vk::Format| format != vk::Format::UNDEFINED;
+    let colors = array(formats.p_color_attachment_formats, formats.color_attachment_count);
+    UnusedAttachments {
+        colors: !blend::attachment_bits(colors.iter().map(is_used)),
+        depth: !is_used(&formats.depth_attachment_format),
+        stencil: !is_used(&formats.stencil_attachment_format),
+    }
 }
 
 unsafe fn needed<'a, T>(state: *const T, name: &str) -> &'a T {
@@ -87,9 +98,13 @@ impl Changes<'_> {
         !self.dynamic.contains(&state)
     }
 
-    fn set(&mut self, state: Dynamic, change: StateChange) {
+    fn push(&mut self, change: impl Into<Recorded>) {
+        self.list.push(change.into());
+    }
+
+    fn set(&mut self, state: Dynamic, change: impl Into<Recorded>) {
         if self.is_static(state) {
-            self.list.push(change);
+            self.push(change);
         }
     }
 
@@ -101,7 +116,7 @@ impl Changes<'_> {
         change: Checked<StateChange>,
     ) -> Result<(), Failure> {
         if self.is_static(state) {
-            self.list.push(change.map_err(|violation| violation.fail(structure))?);
+            self.push(change.map_err(|violation| violation.fail(structure))?);
         }
         Ok(())
     }
@@ -144,7 +159,7 @@ impl Changes<'_> {
         for change in changes.map_err(|violation| violation.fail("VkPipelineVertexInputStateCreateInfo"))? {
             match change {
                 StateChange::VertexStride { .. } => self.set(Dynamic::VERTEX_INPUT_BINDING_STRIDE, change),
-                _ => self.list.push(change),
+                _ => self.push(change),
             }
         }
         Ok(())
@@ -189,7 +204,7 @@ impl Changes<'_> {
             clamp: info.depth_bias_clamp,
             slope: info.depth_bias_slope_factor,
         };
-        self.set(Dynamic::DEPTH_BIAS, StateChange::DepthBias(bias));
+        depth::bias(bias, info.p_next).into_iter().for_each(|change| self.set(Dynamic::DEPTH_BIAS, change));
 
         let structure = "VkPipelineRasterizationStateCreateInfo";
         self.set_checked(Dynamic::POLYGON_MODE_EXT, structure, raster::polygon_mode(info.polygon_mode))?;
@@ -200,21 +215,17 @@ impl Changes<'_> {
     unsafe fn viewport(&mut self, info: &vk::PipelineViewportStateCreateInfo) -> Checked<()> {
         if self.is_static(Dynamic::VIEWPORT) && self.is_static(Dynamic::VIEWPORT_WITH_COUNT) {
             let viewports = array(info.p_viewports, info.viewport_count);
-            self.list.extend(raster::for_each_viewport(
-                "viewportCount-01218",
-                0,
-                viewports,
-                StateChange::Viewport,
-            )?);
+            self.list.extend(
+                raster::for_each_viewport("viewportCount-01218", 0, viewports, StateChange::Viewport)?
+                    .map(Recorded::from),
+            );
         }
         if self.is_static(Dynamic::SCISSOR) && self.is_static(Dynamic::SCISSOR_WITH_COUNT) {
             let scissors = array(info.p_scissors, info.scissor_count);
-            self.list.extend(raster::for_each_viewport(
-                "scissorCount-01219",
-                0,
-                scissors,
-                StateChange::Scissor,
-            )?);
+            self.list.extend(
+                raster::for_each_viewport("scissorCount-01219", 0, scissors, StateChange::Scissor)?
+                    .map(Recorded::from),
+            );
         }
         let control = chained::<vk::PipelineViewportDepthClipControlCreateInfoEXT>(info.p_next);
         let from_minus_one = control.is_some_and(|control| is_true(control.negative_one_to_one));
@@ -222,11 +233,27 @@ impl Changes<'_> {
         Ok(())
     }
 
+    unsafe fn depth_clamp_range(
+        &mut self,
+        info: &vk::PipelineViewportStateCreateInfo,
+    ) -> Result<(), Failure> {
+        if self.is_static(clamp_control::DYNAMIC_RANGE) {
+            let range = chained::<PipelineViewportDepthClampControlCreateInfoEXT>(info.p_next).map_or(
+                Ok(Setting::DepthClampRange(None)),
+                |it| {
+                    depth::clamp_range(it.depth_clamp_mode, it.p_depth_clamp_range, "pDepthClampRange-09646")
+                },
+            );
+            self.push(range.map_err(|it| it.fail("VkPipelineViewportDepthClampControlCreateInfoEXT"))?);
+        }
+        Ok(())
+    }
+
     unsafe fn multisample(&mut self, info: &vk::PipelineMultisampleStateCreateInfo) -> Result<(), Failure> {
         let share = if is_true(info.sample_shading_enable) { info.min_sample_shading } else { 0.0 };
-        self.list.push(StateChange::MinSampleShading(share));
+        self.push(StateChange::MinSampleShading(share));
         if self.is_static(Dynamic::SAMPLE_MASK_EXT) {
-            self.list.push(blend::sample_mask(info.p_sample_mask));
+            self.push(blend::sample_mask(info.p_sample_mask));
         }
         self.set(
             Dynamic::ALPHA_TO_COVERAGE_ENABLE_EXT,
@@ -285,6 +312,11 @@ impl Changes<'_> {
                 "VkPipelineColorBlendStateCreateInfo",
                 blend::logic_op(info.logic_op),
             )?;
+        }
+        if self.is_static(Dynamic::COLOR_WRITE_ENABLE_EXT) {
+            let writes =
+                chained::<vk::PipelineColorWriteCreateInfoEXT>(info.p_next).copied().unwrap_or_default();
+            self.push(blend::write_enables(array(writes.p_color_write_enables, writes.attachment_count)));
         }
         let parts = [
             Dynamic::COLOR_BLEND_ENABLE_EXT,

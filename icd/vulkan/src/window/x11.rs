@@ -14,11 +14,11 @@ use x11rb::image::{BitsPerPixel, Image, ImageOrder, ScanlinePad};
 use x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, GcontextWrapper, GetGeometryReply, VisualClass};
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 
+use super::opaque::read_opaque;
 use crate::failure::Failure;
 
 /// The red, green and blue masks of a visual whose pixels are `B8G8R8A8` texels.
 const COLOR_MASKS: [u32; 3] = [0xFF_0000, 0x00_FF00, 0x00_00FF];
-const ALPHA_MASK: u32 = 0xFF00_0000;
 
 fn lost(cause: impl Display) -> Failure {
     Failure::new(
@@ -88,11 +88,7 @@ impl Window {
     /// Copies rows of `B8G8R8A8` texels to the window's top left corner.
     pub fn show(&self, pixels: &Memory, extent: vk::Extent2D) -> Result<(), Failure> {
         let mut bytes = vec![0; pixels.size()];
-        pixels.read_into(0, &mut bytes);
-        // The surface is opaque, also in a window that has an alpha channel.
-        for pixel in bytes.as_chunks_mut().0 {
-            *pixel = (u32::from_le_bytes(*pixel) | ALPHA_MASK).to_le_bytes();
-        }
+        read_opaque(pixels, 0, &mut bytes);
         let (width, height, depth) = (extent.width as u16, extent.height as u16, self.geometry()?.depth);
         let image = Image::new(
             width,

@@ -1,0 +1,5 @@
+//! Surfaces and swapchains.
+
+mod foreign;
+mod headless;
+mod window;
