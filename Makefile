@@ -10,6 +10,8 @@ PARSERS ?= spirv link replies traces
 SECONDS_EACH ?= 600
 SAMPLES ?= 1000000000
 CLIPPY := cargo clippy --release --workspace --features frisket-vulkan-tests/clients,frisket-fuzz/main
+# The tests that reach vector code, which run again in the narrower instruction sets.
+VECTOR_TESTS := draw:: sampling:: transfer control:: doubles:: graphics:: math:: memory:: shading:: demo:: sloped::
 WGPU_EXAMPLE := --manifest-path examples/wgpu/Cargo.toml
 YOWASP := target/yowasp
 FUSESOC := target/fusesoc
@@ -20,7 +22,7 @@ FLOW := $(WITH_YOWASP) target/release/frisket-flow
 
 .PHONY: demo build setup setup-board test setup-test lint test-vfio test-clients conformance
 .PHONY: fuzz mutants soak package test-install test-export test-release
-.PHONY: prove flow bench bench-criterion docs bitstream area test-netlist
+.PHONY: prove flow bench bench-frames bench-criterion docs bitstream area test-netlist
 
 demo: build
 	target/release/frisket demo
@@ -36,6 +38,9 @@ setup-board:
 
 test: lint $(FUSESOC)/installed
 	cargo test --release --workspace
+	for set in avx2 baseline; do \
+		FRISKET_SIMD=$$set cargo test --release --workspace --lib --test shaders --test vulkan -- $(VECTOR_TESTS) || exit; \
+	done
 
 setup-test:
 	@tools/install-packages $(TEST_PACKAGES)
@@ -98,6 +103,10 @@ conformance: setup
 
 bench: setup-test
 	cargo bench --workspace --bench table
+
+bench-frames: setup-test
+	@tools/install-packages glmark2-x11 openarena openscad libgl1-mesa-dri imagemagick libfaketime
+	cargo bench --workspace --bench frames -- $(PROGRAMS)
 
 bench-criterion: setup-test
 	cargo bench --workspace --bench cycles --bench host

@@ -1,6 +1,6 @@
 //! Rectangles of samples, and the blocks that they touch.
 
-use frisket_regs::{BLOCK_SAMPLES, BLOCK_SIZE};
+use frisket_regs::BLOCK_SIZE;
 
 /// The samples with `left <= x < right` and `top <= y < bottom`, in framebuffer coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +34,7 @@ impl Rect {
 
     /// The samples that are in both.
     #[must_use]
+    #[inline]
     pub fn intersect(self, other: Self) -> Self {
         Self {
             left: self.left.max(other.left),
@@ -52,6 +53,9 @@ impl Rect {
     /// Its samples within the block at (`x`, `y`).
     #[inline]
     pub(crate) fn block_mask(self, x: u32, y: u32) -> u16 {
+        if self.left <= x && x + BLOCK_SIZE <= self.right && self.top <= y && y + BLOCK_SIZE <= self.bottom {
+            return u16::MAX;
+        }
         // The bits of the columns, or of the rows, that come before `end`.
         let before = |end: u32, start: u32, bits: u32| {
             (1u32 << (end.saturating_sub(start).min(BLOCK_SIZE) * bits)) - 1
@@ -59,18 +63,6 @@ impl Rect {
         let columns = before(self.right, x, 1) & !before(self.left, x, 1);
         let rows = before(self.bottom, y, BLOCK_SIZE) & !before(self.top, y, BLOCK_SIZE);
         ((columns * 0x1111) & rows) as u16
-    }
-
-    /// Visits its samples within the block at (`x`, `y`), as (index in the block, x, y).
-    #[inline]
-    pub(crate) fn visit_block(self, x: u32, y: u32, mut visit: impl FnMut(usize, u32, u32)) {
-        let mask = self.block_mask(x, y);
-        for index in 0..BLOCK_SAMPLES {
-            let (x, y) = sample_position(x, y, index);
-            if mask >> index & 1 == 1 {
-                visit(index, x, y);
-            }
-        }
     }
 }
 

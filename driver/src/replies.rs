@@ -139,7 +139,10 @@ impl Replies {
                 Question::Store { area, planes } => {
                     stream.start_data()?;
                     let count = area.blocks().count() * planes.count_ones() as usize;
-                    let beats = (0..count).map(|_| (stream.next)()).collect::<Result<_>>()?;
+                    let mut beats = Vec::with_capacity(count);
+                    for _ in 0..count {
+                        beats.push((stream.next)()?);
+                    }
                     replies.stores.push(Store { area, planes, beats });
                 }
                 Question::Count => replies.counts.push(stream.fence()?),

@@ -1,10 +1,11 @@
 //! Clearing, loading and storing the tile. No test or mask applies, only the state's format.
 
-use frisket_regs::{Aspects, Header, Opcode};
+use frisket_regs::{Aspects, BLOCK_SAMPLES, Header, Opcode};
 
 use super::Batch;
 use crate::planes::BlockValues;
-use crate::{Rect, Sample, StoreTicket};
+use crate::rect::sample_position;
+use crate::{Coverage, Rect, Sample, StoreTicket};
 
 impl Batch {
     /// Sets `aspects` of each sample in `area` to `value`.
@@ -17,16 +18,32 @@ impl Batch {
 
     /// Sets `aspects` of each sample in `area` to what `source` gives for its (x, y).
     pub fn load(&mut self, area: Rect, aspects: Aspects, mut source: impl FnMut(u32, u32) -> Sample) {
+        self.load_blocks(area, aspects, |Coverage { x, y, mask }| {
+            let BlockValues { mut depth, mut stencil } = BlockValues::default();
+            for index in (0..BLOCK_SAMPLES).filter(|index| mask >> index & 1 == 1) {
+                let (x, y) = sample_position(x, y, index);
+                Sample { depth: depth[index], stencil: stencil[index] } = source(x, y);
+            }
+            (depth, stencil)
+        });
+    }
+
+    /// The same a block at a time, which is quicker. `source` gives depths and stencils for the samples that it is
+    /// asked for, and anything for the others.
+    pub fn load_blocks(
+        &mut self,
+        area: Rect,
+        aspects: Aspects,
+        mut source: impl FnMut(Coverage) -> ([u32; BLOCK_SAMPLES], [u8; BLOCK_SAMPLES]),
+    ) {
         let area = area.intersect(self.tile);
         let Some(mut header) = self.fill_header(area, aspects) else { return };
         header.set_planes(self.state.format.planes(aspects));
         self.packet(header, [], |beats| {
+            beats.reserve(area.blocks().count() * header.planes().count_ones() as usize);
             for (x, y) in area.blocks() {
-                let mut values = BlockValues::default();
-                area.visit_block(x, y, |index, x, y| {
-                    Sample { depth: values.depth[index], stencil: values.stencil[index] } = source(x, y);
-                });
-                values.encode(header.planes(), beats);
+                let (depth, stencil) = source(Coverage { x, y, mask: area.block_mask(x, y) });
+                BlockValues { depth, stencil }.encode(header.planes(), beats);
             }
         });
     }

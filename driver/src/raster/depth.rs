@@ -69,13 +69,21 @@ pub(crate) struct FixedPlane {
 impl FixedPlane {
     fn new(corners: [Point; 3], z: [f64; 3], bounds: Rect, format: Format) -> Self {
         let scale = f64::from(format.depth_mask()) * f64::from(1u32 << DEPTH_FRACTION_BITS);
-        let [z0, z1, z2] = z.map(|z| i128::from((z * scale) as i64));
+        let fixed = |z: f64| i128::from((z * scale) as i64);
+        let (z0, z1, z2) = (fixed(z[0]), fixed(z[1]), fixed(z[2]));
         let [a, b, c] = corners;
         let along_x = (z1 - z0) * i128::from(c.y - a.y) - (z2 - z0) * i128::from(b.y - a.y);
         let along_y = (z2 - z0) * i128::from(b.x - a.x) - (z1 - z0) * i128::from(c.x - a.x);
         let area = i128::from(double_area(corners));
-        let per_area = |value: i128| ((value + value.signum() * area.abs() / 2) / area) as u64;
-        let [slope_x, slope_y] = [along_x, along_y].map(|along| per_area(along * i128::from(ONE)));
+        let per_area = |value: i128| {
+            let rounded = value + value.signum() * (area.abs() >> 1);
+            // Small triangles need no division of 128 bits, which is a call.
+            i64::try_from(rounded)
+                .ok()
+                .and_then(|it| it.checked_div(area as i64))
+                .map_or_else(|| (rounded / area) as u64, |it| it as u64)
+        };
+        let (slope_x, slope_y) = (per_area(along_x * i128::from(ONE)), per_area(along_y * i128::from(ONE)));
 
         // The value is exact at the bounds' corner, so rounded slopes drift only over the triangle itself:
         // by a quarter of a step at the very most.

@@ -22,6 +22,7 @@ pub(super) struct Edge {
 }
 
 impl Edge {
+    #[inline]
     pub fn new(from: Point, to: Point, is_clockwise: bool) -> Self {
         let descends = from.y < to.y;
         let (upper, lower) = if descends { (from, to) } else { (to, from) };
@@ -55,6 +56,7 @@ impl Edge {
     }
 
     /// The edge within `area`, unless it takes nothing from it.
+    #[inline]
     pub fn crossing(self, area: Rect) -> Option<Crossing> {
         let rows = self.top.max(area.top.into())..self.bottom.min(area.bottom.into());
         let cuts = |row: i64| match self.is_right {

@@ -78,7 +78,11 @@ impl Triangle {
         if !is_usable {
             return None;
         }
-        let snap = |coordinate: f32| (coordinate * ONE as f32).round_ties_even() as i64;
+        // Beside this constant, a float's last bit is worth 1. That rounds ties to even, with no call.
+        const ROUNDER: f64 = (3u64 << (f64::MANTISSA_DIGITS - 2)) as f64;
+        let snap = |coordinate: f32| {
+            (f64::from(coordinate) * ONE as f64 + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64
+        };
         let corners = vertices.map(|vertex| Point { x: snap(vertex.x), y: snap(vertex.y) });
         let (columns, rows) = (samples_between(corners.map(|p| p.x)), samples_between(corners.map(|p| p.y)));
         let bounds = Rect { left: columns.start, top: rows.start, right: columns.end, bottom: rows.end };
@@ -107,10 +111,12 @@ impl Triangle {
     /// The stored form of each sample's depth in the block at (`x`, `y`). It means nothing where the
     /// triangle does not cover the sample.
     pub fn depths(&self, x: u32, y: u32) -> [u32; BLOCK_SAMPLES] {
-        std::array::from_fn(|index| {
+        let mut depths = [0; BLOCK_SAMPLES];
+        for (index, depth) in depths.iter_mut().enumerate() {
             let (x, y) = sample_position(x, y, index);
-            self.depth.at(x, y)
-        })
+            *depth = self.depth.at(x, y);
+        }
+        depths
     }
 
     /// One of [`Self::depths`]: that of the sample at (`x`, `y`).
@@ -135,8 +141,13 @@ impl Triangle {
             let Some(extent) = covered.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
                 continue;
             };
+            let whole =
+                spans.iter().fold(0..u32::MAX, |all, span| all.start.max(span.start)..all.end.min(span.end));
             for x in block_starts(extent) {
-                let mask = spans.iter().rev().fold(0, |mask, span| mask << BLOCK_SIZE | row_mask(span, x));
+                let mask = match whole.start <= x && x + BLOCK_SIZE <= whole.end {
+                    true => u16::MAX,
+                    false => spans.iter().rev().fold(0, |mask, span| mask << BLOCK_SIZE | row_mask(span, x)),
+                };
                 visit(Coverage { x, y, mask });
             }
         }
@@ -160,10 +171,11 @@ impl Triangle {
         &self.depth
     }
 
+    #[inline]
     fn edges(&self) -> [Edge; 3] {
         let [a, b, c] = self.corners;
         let is_clockwise = self.is_clockwise();
-        [(a, b), (b, c), (c, a)].map(|(from, to)| Edge::new(from, to, is_clockwise))
+        [Edge::new(a, b, is_clockwise), Edge::new(b, c, is_clockwise), Edge::new(c, a, is_clockwise)]
     }
 }
 

@@ -1,14 +1,12 @@
 //! The descriptor sets and push constants of a draw or dispatch, as its shaders reach them.
 
-use std::array;
-
 use ash::vk;
-use frisket_shader::{
-    self as shader, BufferRange, ImageSize, PerLane, Resources, Sample, TexelAddress, Texels,
-};
+use frisket_shader::batch::{BatchResources, Column, Request, SampleKind};
+use frisket_shader::{self as shader, BufferRange, ImageSize, TexelAddress};
+use frisket_simd::prelude::*;
 
-use crate::sampling::{Texture, swizzle};
-use crate::{Descriptor, DescriptorSet, DeviceAddress, ImageView, Plane, Position, Texel};
+use crate::sampling::{Swizzle, Texture};
+use crate::{Descriptor, DescriptorSet, DeviceAddress, ImageView, Plane};
 
 /// The number of descriptor sets that can be bound.
 pub const MAX_DESCRIPTOR_SETS: usize = 8;
@@ -42,62 +40,76 @@ impl Bindings {
     }
 }
 
-impl Resources for Bindings {
+impl BatchResources for Bindings {
     fn push_constants(&self) -> &[u8] {
         &self.push_constants
     }
 
     fn buffer(&self, buffer: shader::Descriptor) -> BufferRange<'_> {
         let buffer = self.descriptor(buffer).and_then(|descriptor| descriptor.buffer.as_ref());
-        buffer.map_or(BufferRange::EMPTY, |(memory, range)| memory.share(0, memory.size().min(*range)))
+        buffer.map_or(BufferRange::EMPTY, |(memory, range)| memory.bytes().slice(0, *range).into())
     }
 
     fn with_addressed(&self, number: u32, access: &mut dyn FnMut(BufferRange)) {
-        DeviceAddress::with_buffer(number, |memory| access(memory.share(0, memory.size())));
+        DeviceAddress::with_buffer(number, |memory| access(memory.bytes().into()));
     }
 
-    fn sample(&self, image: shader::Descriptor, sampler: shader::Descriptor, request: &Sample) -> Texels {
-        let Some(texture) = self.texture(image, sampler) else { return Texels::default() };
-        by_channel(array::from_fn(|lane| texture.sample(request, lane)))
+    fn sample(
+        &self,
+        image: shader::Descriptor,
+        sampler: shader::Descriptor,
+        kind: SampleKind,
+        request: &Request,
+        texels: &mut [Column; 4],
+    ) -> Option<()> {
+        self.texture(image, sampler).map(|texture| texture.sample(kind, request, texels))
     }
 
     fn level_of_detail(
         &self,
         image: shader::Descriptor,
         sampler: shader::Descriptor,
-        request: &Sample,
-    ) -> [PerLane<f32>; 2] {
-        let Some(texture) = self.texture(image, sampler) else { return Default::default() };
-        let unclamped = array::from_fn(|lane| texture.level_of_detail(request, lane));
-        [unclamped.map(|lod| texture.mip_level(lod)), unclamped]
+        request: &Request,
+        results: &mut [Column; 4],
+    ) -> Option<()> {
+        self.texture(image, sampler).map(|texture| texture.query_level(request, results))
     }
 
-    fn fetch(&self, image: shader::Descriptor, address: &TexelAddress) -> Texels {
-        let Some(view) = self.view(image) else { return Texels::default() };
-        by_channel(array::from_fn(|lane| {
-            let Some(Plane { format, .. }) = view.levels.first() else { return [0; 4] };
-            let texel = match locate(view, address, lane) {
-                Some((plane, position, _)) if format.is_compressed() => plane.read(position),
-                Some((plane, _, offset)) => format.decode(format.read(&plane.memory, offset)),
-                None => format.decode(0),
-            };
-            swizzle(view, format, texel)
-        }))
-    }
-
-    fn write(
-        &self,
-        image: shader::Descriptor,
-        address: &TexelAddress,
-        texels: &Texels,
-        enabled: PerLane<bool>,
-    ) {
-        let Some(view) = self.view(image) else { return };
-        for lane in (0..enabled.len()).filter(|&lane| enabled[lane]) {
-            if let Some((Plane { format, memory, .. }, _, offset)) = locate(view, address, lane) {
-                format.write(memory, offset, format.encode(texels.map(|channel| channel[lane])));
+    fn fetch(&self, image: shader::Descriptor, request: &Request, results: &mut [Column; 4]) -> Option<()> {
+        let view = self.view(image)?;
+        let format = view.levels.first()?.format;
+        let (swizzle, outside) = (Swizzle::new(view, format), format.decode(0));
+        vectorised!(|simd| for vector in request.vectors() {
+            let (levels, mut waiting) = (request.lod(vector), request.mask(simd, vector));
+            let mut texels = each!(it in 4 => Words::splat(simd, outside[it]));
+            while let Some(lane) = lanes_of(waiting).next() {
+                let is_here = levels.words(simd).simd_eq(levels.0[lane]);
+                waiting &= !is_here;
+                let Some(plane) = view.levels.get(levels.0[lane] as usize) else { continue };
+                let place = Place::new(simd, plane, request, vector);
+                let found = match plane.samples {
+                    1 => plane.read_lanes(place.position),
+                    _ => format.decode_lanes(format.gather(plane.memory.bytes(), place.offsets)),
+                };
+                texels = each!(it in 4 => (is_here & place.is_inside).select(found[it], texels[it]));
             }
-        }
+            swizzle.store(texels, results, vector);
+        });
+        Some(())
+    }
+
+    fn write(&self, image: shader::Descriptor, request: &Request) {
+        let Some(plane) = self.view(image).and_then(|view| view.levels.first()) else { return };
+        vectorised!(|simd| for vector in request.vectors() {
+            let place = Place::new(simd, plane, request, vector);
+            let packed = plane.format.encode_lanes(each!(it in 4 => request.data(it, vector).words(simd)));
+            let (packed, offsets) = (each!(it in 4 => Vector::from(packed[it])), Vector::from(place.offsets));
+            for lane in lanes_of(
+                place.is_inside & request.mask(simd, vector) & request.lod(vector).words(simd).simd_eq(0),
+            ) {
+                plane.format.write_lane(plane.memory.bytes(), offsets.0[lane] as usize, &packed, lane);
+            }
+        });
     }
 
     fn texel_memory(
@@ -106,8 +118,18 @@ impl Resources for Bindings {
         address: &TexelAddress,
         lane: usize,
     ) -> BufferRange<'_> {
-        let texel = self.view(image).and_then(|view| locate(view, address, lane));
-        texel.map_or(BufferRange::EMPTY, |(plane, _, offset)| plane.memory.share(offset, plane.format.bytes))
+        let find = || {
+            let plane = self.view(image)?.levels.get(address.level[lane] as usize)?;
+            let [x, y, z] = address.coordinates.map(|axis| axis[lane] as u32);
+            let (position, sample) =
+                ([x, y, z.wrapping_add(address.layer[lane] as u32)], address.sample[lane] as u32);
+            let is_inside =
+                sample < plane.samples && position.iter().zip(plane.size).all(|(&index, size)| index < size);
+            let size = plane.format.bytes;
+            is_inside
+                .then(|| plane.memory.bytes().slice(plane.offset(position) + sample as usize * size, size))
+        };
+        find().map_or(BufferRange::EMPTY, BufferRange::from)
     }
 
     fn size(&self, image: shader::Descriptor, level: u32) -> ImageSize {
@@ -124,21 +146,23 @@ impl Resources for Bindings {
     }
 }
 
-/// The plane, the position and the offset of one lane's texel, if it lies inside the view.
-fn locate<'a>(
-    view: &'a ImageView,
-    address: &TexelAddress,
-    lane: usize,
-) -> Option<(&'a Plane, Position, usize)> {
-    // Negative numbers become large ones, which lie outside.
-    let plane = view.levels.get(address.level[lane] as usize)?;
-    let [x, y, z] = address.coordinates.map(|axis| axis[lane] as u32);
-    let position = [x, y, z.wrapping_add(address.layer[lane] as u32)];
-    let sample = address.sample[lane] as u32;
-    let inside = sample < plane.samples && position.iter().zip(plane.size).all(|(&index, size)| index < size);
-    inside.then(|| (plane, position, plane.offset(position) + sample as usize * plane.format.bytes))
+/// The texel that each lane of a request names.
+struct Place<S: Simd> {
+    position: [Words<S>; 3],
+    /// Of its sample, unless the plane is compressed.
+    offsets: Words<S>,
+    is_inside: Mask<S>,
 }
 
-fn by_channel(lanes: PerLane<Texel>) -> Texels {
-    array::from_fn(|channel| lanes.map(|texel| texel[channel]))
+impl<S: Simd> Place<S> {
+    #[inline(always)]
+    fn new(simd: S, plane: &Plane, request: &Request, vector: usize) -> Self {
+        // Negative numbers become large ones, which lie outside.
+        let [x, y, z] = each!(axis in 3 => request.coordinate(axis, vector).words(simd));
+        let (position, sample) =
+            ([x, y, z + request.layer(vector).words(simd)], request.sample(vector).words(simd));
+        let [in_x, in_y, in_z] = each!(axis in 3 => position[axis].simd_lt(plane.size[axis]));
+        let offsets = plane.offsets(position) + sample * plane.format.bytes as u32;
+        Self { position, offsets, is_inside: in_x & in_y & in_z & sample.simd_lt(plane.samples) }
+    }
 }

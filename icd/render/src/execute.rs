@@ -146,7 +146,7 @@ impl<'a> Executor<'a> {
                     bound.compute_shader.as_ref().ok_or(Error::Misuse("a dispatch has no pipeline"))?;
                 groups
                     .resolve(|words| words)
-                    .for_each(|groups| shader.dispatch(&bound.compute, *base, groups));
+                    .for_each(|groups| shader.bind_batches(&bound.compute).dispatch(*base, groups));
             }
             Command::Transfer(transfer) => transfer.run(),
             Command::Barrier => self.flush()?,

@@ -31,10 +31,10 @@ impl Feedback {
     }
 
     /// Appends a primitive, if all of it fits. Each vertex is a word for each of the shader's captures.
-    pub(crate) fn capture<'a>(
+    pub(crate) fn capture(
         &self,
         shader: &Reflection,
-        vertices: impl ExactSizeIterator<Item = &'a [u32]>,
+        vertices: impl ExactSizeIterator<Item = impl Iterator<Item = u32>>,
     ) -> bool {
         let mut offsets = self.offsets.lock();
         let strides = shader.capture_strides;
@@ -47,7 +47,7 @@ impl Feedback {
             return false;
         }
         for words in vertices {
-            for (capture, &word) in shader.captures.iter().zip(words) {
+            for (capture, word) in shader.captures.iter().zip(words) {
                 let offset = offsets[capture.buffer] + capture.offset;
                 if let Some(buffer) =
                     self.buffers[capture.buffer].as_ref().filter(|it| it.contains(offset, size_of::<u32>()))

@@ -43,6 +43,9 @@ pub struct Image {
 }
 
 impl Image {
+    /// The most that one mip level of one aspect may take, because a vector's lanes hold offsets of 32 bits.
+    pub const MAX_PLANE_BYTES: u64 = 1 << 32;
+
     /// Lays out an image, which has no memory yet.
     pub fn new(shape: ImageShape) -> Result<Self, Error> {
         let vk::Extent3D { width, height, depth } = shape.extent;
@@ -56,7 +59,7 @@ impl Image {
                 let bytes = factors.fold(format.bytes, |bytes, factor| bytes.saturating_mul(factor as usize));
                 let start = end.next_multiple_of(PLANE_ALIGNMENT);
                 end = start.saturating_add(bytes);
-                if end > isize::MAX as usize {
+                if bytes as u64 > Self::MAX_PLANE_BYTES {
                     return Err(Error::OutOfMemory { size: end });
                 }
                 placements.push(Placement { format, level, size, bytes: start..end });

@@ -15,6 +15,8 @@ mod error;
 mod execute;
 mod feedback;
 mod format;
+#[cfg(test)]
+mod glsl;
 mod image;
 #[expect(unsafe_code, reason = "the border to memory that the application shares")]
 mod memory;
@@ -29,6 +31,8 @@ mod sampling;
 mod shader_cache;
 mod state;
 mod sync;
+#[expect(unsafe_code, reason = "the C library has the only way to it")]
+mod thread_clock;
 mod transfer;
 mod units;
 

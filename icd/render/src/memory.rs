@@ -1,40 +1,36 @@
-//! Device memory: the one place in this crate that touches raw bytes.
+//! Device memory.
 //!
-//! The application, compiled shaders and our own threads all reach these bytes at once, so no Rust
-//! reference ever points into them. Every access is a bounds-checked copy; keeping conflicting accesses
-//! apart is what Vulkan's synchronisation rules are for.
+//! The application, shaders and our own threads all reach these bytes at once, so no Rust reference ever points
+//! into them, and every access goes through [`SharedBytes`].
 
-use std::ptr::{self, NonNull};
 use std::sync::Arc;
 
 use bytemuck::Pod;
-use frisket_shader::BufferRange;
-use memmap2::{MmapOptions, MmapRaw, UncheckedAdvice};
+use frisket_simd::SharedBytes;
+use memmap2::{Advice, MmapOptions, MmapRaw, UncheckedAdvice};
 
 use crate::Error;
 
 /// A range of an allocation. It keeps the allocation alive, and is cheap to clone.
 ///
-/// Accesses outside the range panic, unless the method says otherwise.
+/// It behaves as a slice of atomic bytes with relaxed order. Any number of threads may read and write it at once,
+/// and accesses that race give some mixture of old and new bytes. Keeping them apart is what Vulkan's
+/// synchronisation rules are for. Accesses outside the range panic, unless the method says otherwise.
 #[derive(Clone, Debug)]
 pub struct Memory {
     allocation: Arc<MmapRaw>,
-    start: NonNull<u8>,
+    /// `start + size` is at most the allocation's length.
+    start: usize,
     size: usize,
 }
-
-// SAFETY: `start` points into `allocation`, which is `Send` and `Sync`, and is only used for copies.
-unsafe impl Send for Memory {}
-// SAFETY: as for `Send`.
-unsafe impl Sync for Memory {}
 
 impl Memory {
     /// Allocates zeroed, page-aligned memory.
     pub fn allocate(size: usize) -> Result<Self, Error> {
         let mapping = MmapOptions::new().len(size).map_anon().map_err(|_| Error::OutOfMemory { size })?;
-        let allocation = Arc::new(MmapRaw::from(mapping));
-        let start = NonNull::new(allocation.as_mut_ptr()).ok_or(Error::OutOfMemory { size })?;
-        Ok(Self { allocation, start, size })
+        // A tile's rows, and a texture's, each lie in a page of their own unless pages are huge. It is only advice.
+        _ = mapping.advise(Advice::HugePage);
+        Ok(Self { allocation: Arc::new(mapping.into()), start: 0, size })
     }
 
     /// Gives the pages of the whole allocation back to the system, though other ranges of it may still be held.
@@ -51,18 +47,29 @@ impl Memory {
     }
 
     /// The first byte, for an application that maps the memory.
+    #[inline]
     pub fn as_ptr(&self) -> *mut u8 {
-        self.start.as_ptr()
+        self.allocation.as_mut_ptr().wrapping_add(self.start)
+    }
+
+    #[inline]
+    pub(crate) fn bytes(&self) -> SharedBytes<'_> {
+        // SAFETY: the range lies in the allocation, which `self` keeps mapped, and no reference points into it.
+        unsafe { SharedBytes::from_raw_parts(self.as_ptr(), self.size) }
     }
 
     /// The `size` bytes from `offset`, cut short at the end of this range.
     pub fn slice(&self, offset: usize, size: usize) -> Self {
         let offset = offset.min(self.size);
-        let size = size.min(self.size - offset);
-        Self { allocation: self.allocation.clone(), start: self.address(offset, size), size }
+        Self {
+            allocation: self.allocation.clone(),
+            start: self.start + offset,
+            size: size.min(self.size - offset),
+        }
     }
 
     /// Whether `size` bytes from `offset` lie inside the range.
+    #[inline]
     pub fn contains(&self, offset: usize, size: usize) -> bool {
         offset <= self.size && size <= self.size - offset
     }
@@ -70,40 +77,30 @@ impl Memory {
     /// Reads a value, at any alignment.
     #[inline]
     pub fn read<T: Pod>(&self, offset: usize) -> T {
-        let mut value = [T::zeroed()];
-        self.read_into(offset, &mut value);
-        value[0]
+        self.bytes().read(offset)
     }
 
     /// Writes a value, at any alignment.
     #[inline]
     pub fn write<T: Pod>(&self, offset: usize, value: T) {
-        self.write_from(offset, &[value]);
+        self.bytes().write(offset, value);
     }
 
     /// Fills `values` from the bytes at `offset`.
     #[inline]
     pub fn read_into<T: Pod>(&self, offset: usize, values: &mut [T]) {
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(values);
-        let source = self.address(offset, bytes.len());
-        // SAFETY: `address` checked the source, and no reference such as `bytes` points into an allocation.
-        unsafe { ptr::copy_nonoverlapping(source.as_ptr(), bytes.as_mut_ptr(), bytes.len()) }
+        self.bytes().read_into(offset, bytemuck::cast_slice_mut(values));
     }
 
     /// Copies `values` to the bytes at `offset`.
     #[inline]
     pub fn write_from<T: Pod>(&self, offset: usize, values: &[T]) {
-        let bytes: &[u8] = bytemuck::cast_slice(values);
-        let target = self.address(offset, bytes.len());
-        // SAFETY: `address` checked the target, and no reference such as `bytes` points into an allocation.
-        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), target.as_ptr(), bytes.len()) }
+        self.bytes().write_from(offset, bytemuck::cast_slice(values));
     }
 
     /// Copies `size` bytes from `source` to `offset`. The two may overlap.
     pub fn copy_from(&self, offset: usize, source: &Memory, source_offset: usize, size: usize) {
-        let (source, target) = (source.address(source_offset, size), self.address(offset, size));
-        // SAFETY: `address` checked both ranges.
-        unsafe { ptr::copy(source.as_ptr(), target.as_ptr(), size) }
+        self.bytes().copy_from(offset, source.bytes(), source_offset, size);
     }
 
     /// Writes `count` copies of `pattern`, one after the other, from `offset`.
@@ -116,23 +113,6 @@ impl Memory {
             self.copy_from(offset + filled, self, offset, step);
             filled += step;
         }
-    }
-
-    /// Lends `size` bytes from `offset` to a compiled shader.
-    pub(crate) fn share(&self, offset: usize, size: usize) -> BufferRange<'_> {
-        // SAFETY: `address` checked the range, `self` keeps it mapped, and no reference points into it.
-        unsafe { BufferRange::from_raw_parts(self.address(offset, size).as_ptr(), size) }
-    }
-
-    #[inline]
-    fn address(&self, offset: usize, size: usize) -> NonNull<u8> {
-        assert!(
-            self.contains(offset, size),
-            "{size} bytes at offset {offset} lie outside a resource of {} bytes",
-            self.size
-        );
-        // SAFETY: the range lies inside the allocation, and `offset` inside the range or at its end.
-        unsafe { self.start.add(offset) }
     }
 }
 

@@ -4,16 +4,15 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use frisket_driver::thread_cpu_time;
-use rayon::ThreadPool;
-
 use crate::Error;
+use crate::thread_clock::ThreadClock;
 use crate::units::Units;
 
 /// Measures one device. Without a report file it does nothing.
 #[derive(Debug)]
 pub struct Meter {
     file: Option<PathBuf>,
+    render_threads: Vec<ThreadClock>,
     /// Nanoseconds spent on the application's threads since the last report.
     caller_time: AtomicU64,
     /// Nanoseconds of the render threads' CPU time that have been reported.
@@ -21,8 +20,8 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub(crate) fn new(file: Option<PathBuf>) -> Self {
-        Self { file, caller_time: AtomicU64::new(0), reported_render_time: AtomicU64::new(0) }
+    pub(crate) fn new(file: Option<PathBuf>, render_threads: Vec<ThreadClock>) -> Self {
+        Self { file, render_threads, caller_time: AtomicU64::new(0), reported_render_time: AtomicU64::new(0) }
     }
 
     /// Counts work on the application's thread as host time. It must not sleep: it is timed by the wall
@@ -36,11 +35,11 @@ impl Meter {
         result
     }
 
-    /// Adds the figures since the last call to the report file.
-    pub(crate) fn report(&self, units: &Units, threads: &ThreadPool) -> Result<(), Error> {
+    /// Adds the figures since the last call to the report file. Call it on one of the render threads.
+    pub(crate) fn report(&self, units: &Units) -> Result<(), Error> {
         let Some(file) = &self.file else { return Ok(()) };
-        let mut report = threads.install(|| units.take_report())?;
-        let render_time: u64 = threads.broadcast(|_| thread_cpu_time().as_nanos() as u64).iter().sum();
+        let mut report = units.take_report()?;
+        let render_time: u64 = self.render_threads.iter().map(|clock| clock.read().as_nanos() as u64).sum();
         let host_time = render_time - self.reported_render_time.swap(render_time, Ordering::Relaxed)
             + self.caller_time.swap(0, Ordering::Relaxed);
         report.host_seconds =

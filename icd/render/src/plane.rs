@@ -3,8 +3,13 @@
 use ash::vk;
 use bytemuck::Pod;
 use frisket_driver::{BLOCK_SAMPLES, BLOCK_SIZE, Coverage};
+use frisket_simd::prelude::*;
+use rayon::prelude::*;
 
+use crate::format::{PackedTexels, Texels};
 use crate::{Format, Memory, Packed, Texel};
+
+const SIDE: usize = BLOCK_SIZE as usize;
 
 /// A column, a row, and a slice. A slice is an array layer, or one step of depth in a 3D image.
 pub type Position = [u32; 3];
@@ -63,6 +68,62 @@ impl Plane {
         self.format.write(&self.memory, self.offset(position), self.format.encode(texel));
     }
 
+    /// As [`Self::offset`], in each lane. An image keeps each of its planes within 4 GiB.
+    #[inline(always)]
+    pub(crate) fn offsets<S: Simd>(&self, [x, y, slice]: [Words<S>; 3]) -> Words<S> {
+        slice * self.slice_pitch as u32 + y * self.row_pitch as u32 + x * self.pixel_bytes() as u32
+    }
+
+    /// As [`Self::read`], in each lane.
+    #[inline(always)]
+    pub(crate) fn read_lanes<S: Simd>(&self, [x, y, slice]: [Words<S>; 3]) -> Texels<S> {
+        let shift = if self.format.is_compressed() { Format::BLOCK_SIDE.ilog2() } else { 0 };
+        let packed = self.format.gather(self.memory.bytes(), self.offsets([x >> shift, y >> shift, slice]));
+        match self.format.compression {
+            Some(compression) => self.format.decompress_lanes(compression, &packed, x, y),
+            None => self.format.decode_lanes(packed),
+        }
+    }
+
+    /// Sets the pixels from `start` to the right, one for each lane, up to the edge. A pixel has one sample.
+    #[inline(always)]
+    pub(crate) fn write_lanes<S: Simd>(&self, start: Position, packed: PackedTexels<S>) {
+        let (bytes, offset, packed) =
+            (self.memory.bytes(), self.offset(start), each!(it in 4 => Vector::from(packed[it])));
+        let count = LANES.min((self.size[0] - start[0]) as usize);
+        if self.format.bytes == size_of::<u32>() {
+            return bytes.write_from(offset, bytemuck::cast_slice(&packed[0].0[..count]));
+        }
+        (0..count)
+            .for_each(|lane| self.format.write_lane(bytes, offset + lane * self.format.bytes, &packed, lane));
+    }
+
+    /// A tile's rows are too short for the CPU to see the next row of blocks coming.
+    #[inline]
+    fn prefetch_below(&self, block: usize) {
+        each!(row in 4 => self.memory.bytes().prefetch(block + (SIDE + row) * self.row_pitch));
+    }
+
+    /// Reads one sample of the pixels that `block` covers, and gives zero for the others.
+    #[inline]
+    pub(crate) fn read_block<T: Pod>(
+        &self,
+        block: Coverage,
+        slice: u32,
+        sample: usize,
+    ) -> [T; BLOCK_SAMPLES] {
+        let (bytes, step) = (self.memory.bytes(), self.pixel_bytes());
+        let first = self.offset([block.x, block.y, slice]) + sample * size_of::<T>();
+        self.prefetch_below(first);
+        if block.mask == u16::MAX && self.samples == 1 {
+            return bytemuck::cast(each!(row in 4 => bytes.read::<[T; SIDE]>(first + row * self.row_pitch)));
+        }
+        std::array::from_fn(|index| match block.mask >> index & 1 {
+            0 => T::zeroed(),
+            _ => bytes.read(first + index / SIDE * self.row_pitch + index % SIDE * step),
+        })
+    }
+
     /// Sets one sample of the pixels that `block` covers. `T` is a whole texel.
     #[inline]
     pub(crate) fn write_block<T: Pod>(
@@ -72,17 +133,18 @@ impl Plane {
         sample: usize,
         texels: &[T; BLOCK_SAMPLES],
     ) {
-        const SIDE: usize = BLOCK_SIZE as usize;
+        let bytes = self.memory.bytes();
         let (first, step) =
             (self.offset([block.x, block.y, slice]) + sample * size_of::<T>(), self.pixel_bytes());
+        self.prefetch_below(first);
         for (row, texels) in texels.as_chunks::<SIDE>().0.iter().enumerate() {
             let (start, mut columns) = (first + row * self.row_pitch, block.mask >> (row * SIDE) & 0b1111);
             if columns == 0b1111 && self.samples == 1 {
-                self.memory.write(start, *texels);
+                bytes.write(start, *texels);
                 continue;
             }
             while let Some(column) = (columns != 0).then(|| columns.trailing_zeros() as usize) {
-                self.memory.write(start + column * step, texels[column]);
+                bytes.write(start + column * step, texels[column]);
                 columns &= columns - 1;
             }
         }
@@ -126,6 +188,16 @@ impl Plane {
     pub(crate) fn pixels(&self) -> impl Iterator<Item = Position> + use<> {
         let width = self.size[0];
         self.rows().flat_map(move |[_, y, slice]| (0..width).map(move |x| [x, y, slice]))
+    }
+
+    /// Calls `work` with the first pixel of each row, on all cores if there are many pixels.
+    pub(crate) fn for_rows(&self, work: impl Fn(Position) + Sync) {
+        const PIXELS_IN_A_JOB: u32 = 1 << 16;
+        let [width, height, slices] = self.size;
+        let rows = (0..height * slices)
+            .into_par_iter()
+            .with_min_len(PIXELS_IN_A_JOB.div_ceil(width.max(1)) as usize);
+        rows.for_each(|row| work([0, row % height, row / height]));
     }
 
     /// The first pixel of each row of each slice.

@@ -6,9 +6,10 @@ use std::sync::mpsc::{self, Sender};
 use std::thread::{self, JoinHandle};
 
 use frisket_driver::Config;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPoolBuilder;
 
 use crate::execute::Executor;
+use crate::thread_clock::ThreadClock;
 use crate::units::Units;
 use crate::{Command, Error, Meter, Monitor, Recorded, Signal, Timeline, message};
 
@@ -48,7 +49,8 @@ pub struct Queue {
     pub meter: Arc<Meter>,
     /// `None` tells the thread to end.
     submissions: Sender<Option<Work>>,
-    thread: Option<JoinHandle<()>>,
+    /// They end when the queue's own does.
+    threads: Vec<JoinHandle<()>>,
 }
 
 impl Queue {
@@ -63,20 +65,30 @@ impl Queue {
     }
 
     fn start(config: &Config, unrestricted_depth: bool) -> Result<Self, Error> {
-        let threads = ThreadPoolBuilder::new().thread_name(|index| format!("frisket-tile-{index}")).build();
-        let threads = threads.map_err(|cause| Error::NoThread(cause.to_string()))?;
-        let units = threads.install(|| Units::open(config.clone()))?;
-        let (monitor, meter) = (Arc::<Monitor>::default(), Arc::new(Meter::new(config.report.clone())));
-        meter.report(&units, &threads)?;
+        // The thread that serves a board mostly waits for it, so it takes no core from the others.
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        let count = if config.device.has_many_units() { 0 } else { cores + 1 };
+        let (mut threads, mut clocks) = (Vec::new(), Vec::new());
+        let pool = ThreadPoolBuilder::new().num_threads(count).spawn_handler(|thread| {
+            let handle =
+                thread::Builder::new().name(format!("frisket-{}", thread.index())).spawn(|| thread.run())?;
+            clocks.push(ThreadClock::of(&handle)?);
+            threads.push(handle);
+            Ok(())
+        });
+        let pool = pool.build().map_err(|cause| Error::NoThread(cause.to_string()))?;
+        let units = pool.install(|| Units::open(config.clone()))?;
+        let (monitor, meter) =
+            (Arc::<Monitor>::default(), Arc::new(Meter::new(config.report.clone(), clocks)));
+        pool.install(|| meter.report(&units))?;
 
-        let worker =
-            Worker { units, threads, monitor: monitor.clone(), meter: meter.clone(), unrestricted_depth };
+        // One of the pool's threads is the queue's, so a small submission wakes no other.
+        let worker = Worker { units, monitor: monitor.clone(), meter: meter.clone(), unrestricted_depth };
         let (submissions, inbox) = mpsc::channel();
-        let serve =
-            move || inbox.iter().map_while(|next| next).for_each(|submission| worker.serve(submission));
-        let thread = thread::Builder::new().name("frisket-queue".into()).spawn(serve);
-        let thread = thread.map_err(|cause| Error::NoThread(cause.to_string()))?;
-        Ok(Self { monitor, meter, submissions, thread: Some(thread) })
+        pool.spawn(move || {
+            inbox.iter().map_while(|next| next).for_each(|submission| worker.serve(submission))
+        });
+        Ok(Self { monitor, meter, submissions, threads })
     }
 
     /// Runs work after all that came earlier. Returns at once.
@@ -116,13 +128,12 @@ impl Drop for Queue {
         // This also frees a thread that waits for an event that nobody will set.
         self.monitor.lose_device();
         _ = self.submissions.send(None);
-        _ = self.thread.take().map(JoinHandle::join);
+        self.threads.drain(..).for_each(|thread| _ = thread.join());
     }
 }
 
 struct Worker {
     units: Units,
-    threads: ThreadPool,
     monitor: Arc<Monitor>,
     meter: Arc<Meter>,
     unrestricted_depth: bool,
@@ -152,12 +163,11 @@ impl Worker {
             return Ok(());
         }
         for commands in command_buffers {
-            let executor = || Executor::new(&self.units, &self.monitor, self.unrestricted_depth);
-            self.threads.install(|| executor().run(commands))?;
+            Executor::new(&self.units, &self.monitor, self.unrestricted_depth).run(commands)?;
         }
         self.units.check_trace();
         // Before the fence is set, so that the figures are in the file when the application goes on.
-        match self.meter.report(&self.units, &self.threads) {
+        match self.meter.report(&self.units) {
             Err(Error::Unit(cause @ frisket_driver::Error::File { .. })) => message(cause),
             other => other?,
         }

@@ -104,6 +104,11 @@ impl Units {
         result
     }
 
+    /// Whether each thread can have one of its own.
+    pub fn has_many(&self) -> bool {
+        self.config.device.has_many_units()
+    }
+
     /// Says so, once, if the trace has stopped.
     pub fn check_trace(&self) {
         if let Some(cause) = self.recorder.as_ref().and_then(|recorder| recorder.take_failure()) {

@@ -20,7 +20,7 @@ pub enum Error {
         /// How much is allowed.
         limit: usize,
     },
-    /// Cranelift could not make or map the machine code.
+    /// No machine code could be made. Shaders are interpreted, so this does not occur.
     #[error("no machine code could be made for the shader: {0}")]
     Backend(String),
 }

@@ -1,31 +1,46 @@
-//! Compiles SPIR-V to native SIMD code.
+//! Runs SPIR-V shaders on the CPU, in batches of invocations that lie side by side in vectors.
 //!
-//! Four invocations run together, one in each lane of a 128-bit vector: a quad of fragments, or four vertices,
-//! primitives or compute invocations. `spirv` reads a module, `lower` turns it into the `ir`, `codegen` turns
-//! that into machine code, and `run` calls it.
+//! `spirv` reads a module, and `lower` turns it into the `ir`. `optimise` shortens that, `code` gives its values
+//! their places, and `machine` interprets the result: each step does one operation for a whole batch, so the cost
+//! of finding the step is shared by all its invocations.
 
-mod codegen;
+#![deny(unsafe_code)]
+
+mod code;
+mod compute;
 mod error;
-mod host;
 mod ir;
 mod limits;
 mod lower;
+mod machine;
+mod optimise;
+mod quads;
 mod reflection;
 mod registers;
 mod resources;
-mod run;
 mod shader;
+mod source;
 mod spirv;
 
 pub use error::Error;
 pub use limits::{MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_WORKGROUP_BYTES, MAX_WORKGROUP_SIZE};
-pub use reflection::{CAPTURE_BUFFERS, Capture, Emission, Input, Interpolation, Reflection};
+pub use quads::{BoundShader, Invocations};
+pub use reflection::{CAPTURE_BUFFERS, Capture, Emission, Emit, Input, Interpolation, Reflection};
 pub use registers::{
     CLIP_DISTANCES, CULL_DISTANCES, Lanes, MAX_DISTANCES, MAX_LOCATIONS, MAX_PRIMITIVE_VERTICES, Register,
-    Registers,
+    Registers, SUBGROUP_SIZE,
 };
 pub use resources::{
     BufferRange, Descriptor, ImageSize, Lod, PerLane, Resources, Sample, TexelAddress, Texels,
 };
-pub use run::{BoundShader, Emit, Invocations, SUBGROUP_SIZE};
-pub use shader::{Shader, Source, Stage};
+pub use shader::Shader;
+pub use source::{Source, Stage};
+
+/// How Frisket's renderer runs shaders. It is no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod batch {
+    pub use crate::code::{BATCH_LANES, BATCH_VECTORS, Column};
+    pub use crate::ir::{LodKind, SampleKind};
+    pub use crate::machine::{BatchResources, Machine, Request};
+    pub use crate::shader::{Batch, BatchShader};
+}

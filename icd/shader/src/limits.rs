@@ -21,9 +21,6 @@ pub(crate) struct Limit {
 pub(crate) const MODULE_WORDS: Limit = Limit { what: "words", limit: 1 << 22 };
 pub(crate) const INSTRUCTIONS: Limit = Limit { what: "operations once inlined", limit: 200_000 };
 pub(crate) const WORK: Limit = Limit { what: "operands and components once inlined", limit: 1 << 22 };
-/// Allocating registers takes time in proportion to this.
-pub(crate) const CROSSINGS: Limit =
-    Limit { what: "pairs of a branch and a value alive across it", limit: 1 << 24 };
 pub(crate) const DECORATION_GROUPS: Limit = Limit { what: "decoration groups on one id", limit: 16 };
 pub(crate) const TYPE_DEPTH: Limit = Limit { what: "levels of nested types", limit: 64 };
 pub(crate) const CALL_DEPTH: Limit = Limit { what: "nested calls", limit: 64 };
@@ -39,7 +36,7 @@ pub(crate) const GEOMETRY_INVOCATIONS: Limit =
     Limit { what: "invocations for a primitive", limit: MAX_GEOMETRY_INVOCATIONS as usize };
 pub(crate) const GEOMETRY_VERTICES: Limit =
     Limit { what: "output vertices", limit: MAX_GEOMETRY_VERTICES as usize };
-pub(crate) const STACK_BYTES: Limit = Limit { what: "bytes of values alive at once", limit: 1 << 18 };
+pub(crate) const LIVE_VALUES: Limit = Limit { what: "values alive at once", limit: 1 << 16 };
 
 impl Limit {
     /// Gives `amount` back if it is within the limit.

@@ -58,6 +58,15 @@ pub struct Emission {
     pub corners: usize,
 }
 
+/// What one invocation of a geometry shader does to its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emit {
+    /// It adds the vertex that is in the registers.
+    Vertex,
+    /// It ends the strip.
+    End,
+}
+
 /// One 32-bit output, and its place in a vertex of a transform feedback buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capture {

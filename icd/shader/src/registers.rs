@@ -1,6 +1,11 @@
-//! The values that enter and leave four invocations of a shader.
+//! The values that enter and leave a shader. [`Registers`] lays them out, and a [`Register`] names one.
+
+use std::mem::offset_of;
 
 use bytemuck::{Pod, Zeroable};
+
+/// The invocations of a subgroup, which are those of a quad.
+pub const SUBGROUP_SIZE: u32 = 4;
 
 /// How many locations a stage's inputs, and its outputs, may take.
 pub const MAX_LOCATIONS: usize = 32;
@@ -135,15 +140,64 @@ pub struct Registers {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Register(pub(crate) usize);
 
+/// Defines a constant for each of some fields.
+macro_rules! named {
+    ($($name:ident = $field:ident,)*) => {
+        #[doc(hidden)]
+        impl Register {
+            $(pub const $name: Self = Self(offset_of!(Registers, $field));)*
+        }
+    };
+}
+
+named! {
+    INPUTS = inputs, VERTEX_INDEX = vertex_index, INSTANCE_INDEX = instance_index, BASE_VERTEX = base_vertex,
+    BASE_INSTANCE = base_instance, DRAW_INDEX = draw_index, VIEW_INDEX = view_index, LAYER = layer,
+    VIEWPORT_INDEX = viewport_index, PRIMITIVE_ID = primitive_id, INVOCATION_ID = invocation_id, POSITION = position,
+    POINT_SIZE = point_size, FRAG_COORD = frag_coord, FRONT_FACING = front_facing, POINT_COORD = point_coord,
+    FRAG_DEPTH = frag_depth, SAMPLE_MASK = sample_mask, STENCIL_REFERENCE = stencil_reference, SAMPLE_ID = sample_id,
+    SAMPLE_POSITION = sample_position, CENTROID = centroid, SAMPLE_LOCATIONS = sample_locations,
+    DEVICE_INDEX = device_index, SUBGROUP_SIZE = subgroup_size, SUBGROUP_LANE = subgroup_local_invocation_id,
+    SUBGROUP_ID = subgroup_id, NUM_SUBGROUPS = num_subgroups, NUM_WORKGROUPS = num_workgroups,
+    WORKGROUP_ID = workgroup_id, LOCAL_INVOCATION_ID = local_invocation_id, GLOBAL_INVOCATION_ID = global_invocation_id,
+    LOCAL_INVOCATION_INDEX = local_invocation_index, LIVE = live, RUNNING = running, EMITTING = emitting,
+    ENDING = ending,
+}
+
 impl Register {
+    pub(crate) const COUNT: usize = size_of::<Registers>() / size_of::<Lanes>();
+
+    /// Its place among all the registers.
+    #[inline]
+    pub(crate) fn number(self) -> usize {
+        self.0 / size_of::<Lanes>()
+    }
+
+    pub(crate) fn is_output(self) -> bool {
+        (Self::output(0).0..Self::output(COMPONENTS).0).contains(&self.0)
+    }
+
+    /// Of a field that is an array, the element `index` places on.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn at(self, index: usize) -> Self {
+        Self(self.0 + index * size_of::<Lanes>())
+    }
+
+    /// One of a geometry shader's [`Reflection::vertex_inputs`](crate::Reflection::vertex_inputs).
+    #[doc(hidden)]
+    pub fn of_vertex(vertex: usize, place: usize) -> Self {
+        Self(offset_of!(Registers, vertices)).at(vertex * VERTEX_COMPONENTS + place)
+    }
+
     /// A component of [`Registers::outputs`].
     pub fn output(component: usize) -> Self {
-        Self(std::mem::offset_of!(Registers, outputs) + component * size_of::<Lanes>())
+        Self(offset_of!(Registers, outputs)).at(component)
     }
 
     /// What it holds.
     #[inline]
     pub fn read(self, registers: &Registers) -> Lanes {
-        bytemuck::cast_slice(std::slice::from_ref(registers))[self.0 / size_of::<Lanes>()]
+        bytemuck::cast_slice(std::slice::from_ref(registers))[self.number()]
     }
 }

@@ -4,8 +4,9 @@
 //! Image requests carry four invocations at once. In a fragment shader those are a quad: lane 0 is the
 //! top left pixel, 1 is to its right, 2 below it and 3 diagonal from it.
 
-use std::marker::PhantomData;
 use std::sync::atomic::AtomicU32;
+
+use frisket_simd::SharedBytes;
 
 /// One value for each of the four invocations that run together.
 pub type PerLane<T> = [T; 4];
@@ -124,24 +125,22 @@ pub struct ImageSize {
 /// Memory that shaders may read and write, from several threads. They never reach outside it.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub struct BufferRange<'a> {
-    pub(crate) start: *mut u8,
-    pub(crate) len: usize,
-    memory: PhantomData<&'a [AtomicU32]>,
+pub struct BufferRange<'a>(pub(crate) SharedBytes<'a>);
+
+impl<'a> From<SharedBytes<'a>> for BufferRange<'a> {
+    fn from(bytes: SharedBytes<'a>) -> Self {
+        Self(bytes)
+    }
 }
 
-// SAFETY: it stands for a shared slice of atomics, which is `Send`.
-unsafe impl Send for BufferRange<'_> {}
-// SAFETY: such a slice is `Sync` too.
-unsafe impl Sync for BufferRange<'_> {}
-
+#[expect(unsafe_code, reason = "the border to memory that the application shares")]
 impl<'a> BufferRange<'a> {
     /// No memory: reads give zero and writes are dropped.
-    pub const EMPTY: Self = Self { start: std::ptr::null_mut(), len: 0, memory: PhantomData };
+    pub const EMPTY: Self = Self(SharedBytes::EMPTY);
 
     /// A range over `words`.
     pub fn new(words: &'a [AtomicU32]) -> Self {
-        Self { start: words.as_ptr().cast_mut().cast(), len: size_of_val(words), memory: PhantomData }
+        Self(SharedBytes::new(words))
     }
 
     /// A range over `len` bytes at `start`.
@@ -149,19 +148,20 @@ impl<'a> BufferRange<'a> {
     /// # Safety
     /// The bytes must be valid to read and write for `'a`, with no Rust reference to them in that time.
     pub unsafe fn from_raw_parts(start: *mut u8, len: usize) -> Self {
-        Self { start, len, memory: PhantomData }
+        // SAFETY: the caller vouches for the bytes.
+        Self(unsafe { SharedBytes::from_raw_parts(start, len) })
     }
 
-    /// A range for push constants, which the compiler lets no shader write.
+    /// A range for push constants.
     pub(crate) fn read_only(bytes: &'a [u8]) -> Self {
-        Self { start: bytes.as_ptr().cast_mut(), len: bytes.len(), memory: PhantomData }
+        // SAFETY: the compiler lets no shader write its push constants.
+        Self(unsafe { SharedBytes::from_raw_parts(bytes.as_ptr().cast_mut(), bytes.len()) })
     }
 
-    /// The word at `byte_offset`, if it is inside the range and aligned.
-    pub(crate) fn atomic(self, byte_offset: u32) -> Option<&'a AtomicU32> {
-        let word = self.start.wrapping_add(byte_offset as usize).cast::<u32>();
-        let is_usable = byte_offset as usize + size_of::<u32>() <= self.len && word.is_aligned();
-        // SAFETY: the word is aligned and inside the range, which is valid for `'a`.
-        is_usable.then(|| unsafe { AtomicU32::from_ptr(word) })
+    /// The word at `byte_offset`, or zero outside the range.
+    #[inline]
+    pub(crate) fn word(self, byte_offset: u32) -> u32 {
+        let offset = byte_offset as usize;
+        if self.0.contains(offset, size_of::<u32>()) { self.0.read(offset) } else { 0 }
     }
 }

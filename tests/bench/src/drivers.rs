@@ -31,16 +31,22 @@ fn set_variable(name: &str, value: impl AsRef<OsStr>) {
     unsafe { std::env::set_var(name, value) };
 }
 
+/// A manifest for the driver that cargo has built beside this program.
+pub fn frisket_manifest() -> Result<NamedTempFile> {
+    let mut text: serde_json::Value =
+        serde_json::from_str(include_str!("../../../icd/vulkan/frisket_icd.json"))?;
+    text["ICD"]["library_path"] =
+        serde_json::to_value(std::env::current_exe()?.with_file_name("libfrisket_icd.so"))?;
+    let manifest = NamedTempFile::with_suffix(".json")?;
+    serde_json::to_writer(&manifest, &text)?;
+    Ok(manifest)
+}
+
 impl Drivers {
     /// Finds them.
     pub fn find() -> Result<Self> {
         let lavapipe = lavapipe_manifest()?;
-        let mut text: serde_json::Value =
-            serde_json::from_str(include_str!("../../../icd/vulkan/frisket_icd.json"))?;
-        text["ICD"]["library_path"] =
-            serde_json::to_value(std::env::current_exe()?.with_file_name("libfrisket_icd.so"))?;
-        let (manifest, report) = (NamedTempFile::with_suffix(".json")?, NamedTempFile::new()?);
-        serde_json::to_writer(&manifest, &text)?;
+        let (manifest, report) = (frisket_manifest()?, NamedTempFile::new()?);
         set_variable("VK_DRIVER_FILES", std::env::join_paths([manifest.path(), &lavapipe])?);
         set_variable(Config::REPORT_VARIABLE, report.path());
         set_variable(Config::WRITES_VARIABLE, "batched");

@@ -1,9 +1,10 @@
 //! The benchmark's loads, and the means to run them on the unit and on lavapipe.
 
 mod drivers;
+pub mod figures;
 mod loads;
 
-pub use drivers::{Drivers, Timing};
+pub use drivers::{Drivers, Timing, frisket_manifest};
 pub use loads::{Kind, Load, Prepared};
 
 /// The simulated units, by their lanes.

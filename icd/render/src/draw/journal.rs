@@ -8,9 +8,8 @@ use frisket_driver::{DepthRegister, Faces, Rect, Register, StencilRegister};
 use frisket_regs::DepthControl;
 use frisket_trace::{self as trace, Event, Recorder, Setting};
 
-use super::depth_stencil::unit_format;
-use super::plan::{Plan, Route};
-use super::{to_rect, union};
+use crate::draw::coverage::{to_rect, union};
+use crate::draw::plan::{Plan, Route, unit_format};
 use crate::{
     Arguments, Attachment, Clear, ClearValue, Command, Load, Recorded, Rendering, StateChange, Step, Targets,
 };

@@ -1,23 +1,22 @@
-//! Conversion between the bits of a texel and its values.
+//! Conversion between the bits of one texel and its values. Shading uses `vectors.rs`, which is tested against this.
 
 use std::array;
 use std::sync::LazyLock;
 
 use ash::vk;
-use glam::IVec4;
 use half::f16;
 
 use super::{Channel, ClearWords, Format, Numeric, Packed, Texel};
 use crate::Memory;
 
-const ALPHA: usize = 3;
+pub(super) const ALPHA: usize = 3;
 
 /// The 11- and 10-bit floats are half floats without the sign and the low bits of the mantissa.
-const HALF_BITS_WITHOUT_SIGN: u8 = 15;
+pub(super) const HALF_BITS_WITHOUT_SIGN: u8 = 15;
 
-const SHARED_EXPONENT: Channel = Channel { shift: 27, bits: 5 };
+pub(super) const SHARED_EXPONENT: Channel = Channel { shift: 27, bits: 5 };
 /// The exponent's bias, 15, and the nine bits of the mantissas.
-const SHARED_EXPONENT_OFFSET: i32 = 15 + 9;
+pub(super) const SHARED_EXPONENT_OFFSET: i32 = 15 + 9;
 
 static SRGB_TO_LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| {
     array::from_fn(|code| match code as f64 / 255.0 {
@@ -39,6 +38,7 @@ impl Format {
             1 => memory.read::<u8>(offset).into(),
             2 => memory.read::<u16>(offset).into(),
             4 => memory.read::<u32>(offset).into(),
+            8 => memory.read::<u64>(offset).into(),
             size => {
                 let mut bytes = [0; size_of::<Packed>()];
                 memory.read_into(offset, &mut bytes[..size]);
@@ -57,16 +57,7 @@ impl Format {
     }
 
     /// The values of a texel. Absent components are 0, but for alpha, which is 1. sRGB becomes linear.
-    #[inline]
     pub fn decode(&self, packed: Packed) -> Texel {
-        if !self.is_unorm_bytes() {
-            return self.decode_any(packed);
-        }
-        let code = |component: usize| i32::from((packed as u32 >> self.channels[component].shift) as u8);
-        bytemuck::cast(IVec4::new(code(0), code(1), code(2), code(ALPHA)).as_vec4() / f32::from(u8::MAX))
-    }
-
-    fn decode_any(&self, packed: Packed) -> Texel {
         array::from_fn(|component| {
             let channel = self.channels[component];
             if channel.bits == 0 {
@@ -142,7 +133,8 @@ fn shared_scale(exponent: u32) -> f32 {
     2f32.powi(exponent as i32 - SHARED_EXPONENT_OFFSET)
 }
 
-fn signed_max(channel: Channel) -> i32 {
+#[inline]
+pub(super) fn signed_max(channel: Channel) -> i32 {
     (channel.max() >> 1) as i32
 }
 

@@ -3,10 +3,12 @@
 mod codec;
 mod compressed;
 mod table;
+mod vectors;
 
 use ash::vk;
 
 use self::compressed::Compression;
+pub(crate) use self::vectors::{PackedTexels, Texels};
 
 /// Four 32-bit components as a shader sees them: the bits of floats, or integers, as the format decides.
 pub type Texel = [u32; 4];
@@ -55,6 +57,7 @@ impl Channel {
         Packed::from(self.max()) << self.shift
     }
 
+    #[inline]
     fn max(self) -> u32 {
         ((1u64 << self.bits) - 1) as u32
     }
@@ -80,6 +83,7 @@ pub struct Format {
     /// Red, green, blue and alpha.
     pub channels: [Channel; 4],
     pub(crate) compression: Option<Compression>,
+    has_four_bytes: bool,
 }
 
 impl Format {
@@ -101,18 +105,25 @@ impl Format {
     }
 
     /// Whether a shader sees integers, which are neither filtered nor blended.
+    #[inline]
     pub fn is_integer(&self) -> bool {
         matches!(self.numeric, Numeric::Uint | Numeric::Sint)
     }
 
-    /// Whether it has four UNORM bytes, which vector instructions can convert.
+    /// Whether it has four UNORM bytes. Most textures and targets do, so it has quicker code.
     #[inline]
     pub(crate) fn is_unorm_bytes(&self) -> bool {
-        self.numeric == Numeric::Unorm
-            && self.channels.iter().all(|channel| u32::from(channel.bits) == u8::BITS)
+        self.numeric == Numeric::Unorm && self.has_four_bytes
+    }
+
+    /// Whether it has four half floats, as most targets with a high dynamic range do.
+    #[inline]
+    pub(crate) fn is_half_floats(&self) -> bool {
+        self.id == vk::Format::R16G16B16A16_SFLOAT
     }
 
     /// Whether texels come in compressed blocks.
+    #[inline]
     pub fn is_compressed(&self) -> bool {
         self.compression.is_some()
     }
@@ -124,6 +135,7 @@ impl Format {
     }
 
     /// The value 1 as a component of this format's texels.
+    #[inline]
     pub fn one(&self) -> u32 {
         if self.is_integer() { 1 } else { 1f32.to_bits() }
     }

@@ -135,6 +135,7 @@ const fn color(id: Id, numeric: Numeric, fields: &[Field]) -> Format {
         numeric,
         channels,
         compression: None,
+        has_four_bytes: fields.len() == 4 && fields[0].1 == 8,
     }
 }
 

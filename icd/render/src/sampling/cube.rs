@@ -1,75 +1,80 @@
 //! Cube maps: from a direction to a place on a face, and across the edges between faces.
 
-/// An axis of a direction, and the sign that it is taken with.
-type SignedAxis = (usize, f32);
+use frisket_simd::prelude::*;
 
-const X: usize = 0;
-const Y: usize = 1;
-const Z: usize = 2;
+/// One face of a cube in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Face<S: Simd> {
+    /// It faces along x unless it faces along one of these.
+    is_y: Mask<S>,
+    is_z: Mask<S>,
+    /// 1 or -1.
+    sign: Floats<S>,
+}
 
-/// For each face in layer order: its s axis, its t axis, and the axis that it faces along.
-const AXES: [[SignedAxis; 3]; Face::COUNT as usize] = [
-    [(Z, -1.0), (Y, -1.0), (X, 1.0)],
-    [(Z, 1.0), (Y, -1.0), (X, -1.0)],
-    [(X, 1.0), (Z, 1.0), (Y, 1.0)],
-    [(X, 1.0), (Z, -1.0), (Y, -1.0)],
-    [(X, 1.0), (Y, -1.0), (Z, 1.0)],
-    [(X, -1.0), (Y, -1.0), (Z, -1.0)],
-];
-
-/// One face of a cube.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Face(usize);
-
-impl Face {
+impl<S: Simd> Face<S> {
     pub const COUNT: u32 = 6;
 
     /// The face that a direction points at. Ties go to z, then to y.
-    pub fn hit_by(direction: [f32; 3]) -> Self {
-        let [x, y, z] = direction.map(f32::abs);
-        let major = if z >= x.max(y) {
-            Z
-        } else if y >= x {
-            Y
-        } else {
-            X
-        };
-        Self(2 * major + usize::from(direction[major] < 0.0))
+    #[inline(always)]
+    pub fn hit_by([x, y, z]: [Floats<S>; 3]) -> Self {
+        let is_z = z.abs().simd_ge(x.abs().max(y.abs()));
+        let face = Self { is_y: !is_z & y.abs().simd_ge(x.abs()), is_z, sign: Floats::splat(x.simd, 1.0) };
+        Self { sign: face.choose(x, y, z).simd_lt(0.0).select(-face.sign, face.sign), ..face }
     }
 
-    pub fn layer(self) -> u32 {
-        self.0 as u32
+    #[inline(always)]
+    fn choose(self, for_x: Floats<S>, for_y: Floats<S>, for_z: Floats<S>) -> Floats<S> {
+        self.is_z.select(for_z, self.is_y.select(for_y, for_x))
+    }
+
+    #[inline(always)]
+    fn layer(self) -> Words<S> {
+        to_words(self.is_y) & 2 | to_words(self.is_z) & 4 | to_words(self.sign.simd_lt(0.0)) & 1
+    }
+
+    /// A vector along the face's s axis, its t axis, and the axis that it faces along.
+    #[inline(always)]
+    fn rotate(self, [x, y, z]: [Floats<S>; 3]) -> [Floats<S>; 3] {
+        let sign = self.sign;
+        [self.choose(-sign * z, x, sign * x), self.choose(-y, sign * z, -y), sign * self.choose(x, y, z)]
     }
 
     /// Where a direction meets this face, in 0..=1.
-    pub fn project(self, direction: [f32; 3]) -> [f32; 3] {
+    #[inline(always)]
+    pub fn project(self, direction: [Floats<S>; 3]) -> [Floats<S>; 3] {
         let [s, t, distance] = self.rotate(direction);
-        [0.5 * s / distance + 0.5, 0.5 * t / distance + 0.5, 0.0]
+        [(s / distance).mul_add(0.5, 0.5), (t / distance).mul_add(0.5, 0.5), distance]
     }
 
     /// How the result of [`Self::project`] changes when the direction changes by `gradient`.
-    pub fn project_gradient(self, direction: [f32; 3], gradient: [f32; 3]) -> [f32; 3] {
+    #[inline(always)]
+    pub fn project_gradient(self, direction: [Floats<S>; 3], gradient: [Floats<S>; 3]) -> [Floats<S>; 3] {
         let ([s, t, distance], [ds, dt, growth]) = (self.rotate(direction), self.rotate(gradient));
-        let scale = 0.5 / (distance * distance);
-        [scale * (ds * distance - s * growth), scale * (dt * distance - t * growth), 0.0]
+        let scale = Floats::splat(s.simd, 0.5) / (distance * distance);
+        [scale * (ds * distance - s * growth), scale * (dt * distance - t * growth), growth]
     }
 
-    /// The face and the texel that an index stands for, which is on a neighbour if it lies past an edge.
-    pub fn cross_edge(self, index: [i64; 2], size: u32) -> (Self, [u32; 2]) {
-        if index.iter().all(|index| (0..i64::from(size)).contains(index)) {
-            return (self, index.map(|index| index as u32));
+    /// The column, the row and the face that an index stands for, which is a neighbour's if it lies past an edge.
+    #[inline(always)]
+    pub fn cross_edge(self, index: [Ints<S>; 2], size: u32) -> [Words<S>; 3] {
+        let [column, row]: [Words<S>; 2] = each!(axis in 2 => index[axis].bitcast());
+        let (is_inside, own) = (column.max(row).simd_lt(size), [column, row, self.layer()]);
+        if is_inside.all_true() {
+            return own;
         }
-        let [s, t] = index.map(|index| (2.0 * index as f32 + 1.0) / size as f32 - 1.0);
-        let mut direction = [0.0; 3];
-        for ((axis, sign), value) in AXES[self.0].into_iter().zip([s, t, 1.0]) {
-            direction[axis] = sign * value;
-        }
+        let ([s, t], sign) = (
+            each!(axis in 2 => index[axis].to_float::<Floats<S>>().mul_add(2.0, 1.0) / size as f32 - 1.0),
+            self.sign,
+        );
+        let direction = [
+            self.choose(sign, s, sign * s),
+            self.choose(-t, sign, -t),
+            self.choose(-sign * s, sign * t, sign),
+        ];
         let neighbour = Self::hit_by(direction);
-        let [s, t, _] = neighbour.project(direction);
-        (neighbour, [s, t].map(|coordinate| ((coordinate * size as f32) as u32).min(size - 1)))
-    }
-
-    fn rotate(self, vector: [f32; 3]) -> [f32; 3] {
-        AXES[self.0].map(|(axis, sign)| sign * vector[axis])
+        let place = neighbour.project(direction);
+        let [x, y] = each!(axis in 2 => (place[axis] * size as f32).max(0.0).min((size - 1) as f32).to_int::<Ints<S>>().bitcast());
+        each!(it in 3 => is_inside.select(own[it], [x, y, neighbour.layer()][it]))
     }
 }

@@ -1,5 +1,5 @@
-//! Texture sampling, in the order of the specification's chapter "Sampling": level of detail, level
-//! selection, texel addressing, depth comparison, filtering, swizzle.
+//! Texture sampling, sixteen lanes at a time, in the order of the specification's chapter "Sampling": level of
+//! detail, level selection, texel addressing, depth comparison, filtering, swizzle.
 
 mod cube;
 mod filter;
@@ -7,33 +7,24 @@ mod sampler;
 #[cfg(test)]
 mod tests;
 
-use std::array;
-
 use ash::vk::{self, ImageViewType as Kind};
-use frisket_shader::{Lod, Sample};
+use frisket_shader::batch::{Column, LodKind, Request, SampleKind};
+use frisket_simd::log2;
+use frisket_simd::prelude::*;
 
 use self::cube::Face;
-pub(crate) use self::filter::{Footprint, mix};
+pub(crate) use self::filter::{Filter, Point};
 pub use self::sampler::{MAX_LOD_BIAS, Sampler};
-use crate::{Format, ImageView, Plane, Texel};
+use crate::format::Texels;
+use crate::{Format, ImageView, Numeric, Plane};
 
 /// An image view with the sampler that reads it.
 pub(crate) struct Texture<'a> {
     view: &'a ImageView,
-    sampler: &'a Sampler,
     base: &'a Plane,
-    /// How many coordinates filter and wrap.
-    dimensions: usize,
-}
-
-/// One lane's place in a texture, the same at every mip level.
-struct Point {
-    coordinates: [f32; 3],
-    offset: [i32; 3],
-    /// The array layer, or the first face of the cube.
-    slice: u32,
-    face: Option<Face>,
-    depth_reference: Option<f32>,
+    filter: Filter<'a>,
+    is_cube: bool,
+    swizzle: Swizzle,
 }
 
 impl<'a> Texture<'a> {
@@ -45,139 +36,215 @@ impl<'a> Texture<'a> {
             _ => 2,
         };
         let base = view.levels.first().filter(|plane| !plane.size.contains(&0))?;
-        Some(Self { view, sampler, base, dimensions })
+        let is_cube = matches!(view.kind, Kind::CUBE | Kind::CUBE_ARRAY);
+        Some(Self {
+            view,
+            base,
+            filter: Filter::new(sampler, base.format, dimensions),
+            is_cube,
+            swizzle: Swizzle::new(view, base.format),
+        })
     }
 
-    /// The result of a request for one lane.
-    pub fn sample(&self, request: &Sample, lane: usize) -> Texel {
-        let point = self.point(request, lane);
-        if let Some(channel) = request.gather {
-            return self.gather(&point, channel as usize);
+    /// Filters or gathers for a whole batch.
+    pub fn sample(&self, kind: SampleKind, request: &Request, results: &mut [Column; 4]) {
+        if let Some(channel) = kind.gather {
+            vectorised!(|simd| for vector in request.vectors() {
+                let taps =
+                    self.filter.gather(self.base, &self.point::<_, false>(simd, kind, request, vector));
+                for (column, texels) in results.iter_mut().zip(taps) {
+                    column[vector] = self.swizzle.component(texels, channel as usize).into();
+                }
+            });
+        } else if self.filter.is_plain() && !self.is_cube && !kind.compares && !request.has_offset() {
+            vectorised!(|simd| self.filter_levels::<_, true>(simd, kind, request, results));
+        } else {
+            vectorised!(|simd| self.filter_levels::<_, false>(simd, kind, request, results));
         }
-        let Sampler { mag_filter, min_filter, .. } = *self.sampler;
-        let lod_matters = self.view.levels.len() > 1 || mag_filter != min_filter;
-        let lod = if lod_matters { self.level_of_detail(request, lane) } else { 0.0 };
-        let filter = if self.sampler.clamp_lod(lod) <= 0.0 { mag_filter } else { min_filter };
-        let level = self.mip_level(lod);
-        let filtered = |level: usize| {
-            let plane = &self.view.levels[level];
-            self.footprint(plane, &point, filter).filter(|index| self.texel(plane, &point, index))
-        };
-        let mut texel = filtered(level as usize);
-        if level.fract() > 0.0 {
-            texel = mix(texel, filtered(level as usize + 1), level.fract());
+    }
+
+    /// The mip level that [`Self::sample`] would read, and the level of detail before any clamp.
+    pub fn query_level(&self, request: &Request, results: &mut [Column; 4]) {
+        vectorised!(|simd| for vector in request.vectors() {
+            let lod = self.level_of_detail::<_, false>(simd, LodKind::Implicit, request, vector);
+            (results[0][vector], results[1][vector]) =
+                (self.mip_level(self.filter.sampler.clamp_lod(lod)).into(), lod.into());
+        });
+    }
+
+    /// `PLAIN` leaves out the code for all that [`Filter::is_plain`] rules out, and for cubes, offsets and comparing.
+    #[inline(always)]
+    fn filter_levels<S: Simd, const PLAIN: bool>(
+        &self,
+        simd: S,
+        kind: SampleKind,
+        request: &Request,
+        results: &mut [Column; 4],
+    ) {
+        let (sampler, zero) = (self.filter.sampler, Floats::splat(simd, 0.0));
+        let [magnifying, minifying] = each!(it in 2 => Mask::splat(simd, [sampler.mag_filter, sampler.min_filter][it] == vk::Filter::LINEAR));
+        let has_levels = self.view.levels.len() > 1 && sampler.max_lod > 0.0;
+        let lod_matters = has_levels || sampler.mag_filter != sampler.min_filter;
+        for vector in request.vectors() {
+            let point = self.point::<_, PLAIN>(simd, kind, request, vector);
+            let (mut is_linear, mut lower, mut fraction, mut levels) =
+                (magnifying, Words::splat(simd, 0), zero, 1u32);
+            if lod_matters {
+                let lod =
+                    sampler.clamp_lod(self.level_of_detail::<_, PLAIN>(simd, kind.lod, request, vector));
+                let (is_magnified, level) = (lod.simd_le(0.0), self.mip_level(lod));
+                is_linear = is_magnified & magnifying | !is_magnified & minifying;
+                lower = level.to_int::<Ints<S>>().bitcast();
+                fraction = level - to_floats(lower);
+                let wanted =
+                    (to_words(fraction.simd_gt(0.0)) & 2 | 1) << lower & to_words(request.mask(simd, vector));
+                levels = wanted.to_array().into_iter().fold(0, |all, lane| all | lane);
+            }
+
+            // Most vectors lie within one level or between two. Each level is read for all lanes, from the least up.
+            let mut sum = [Words::splat(simd, 0); 4];
+            while levels != 0 {
+                let level = levels.trailing_zeros();
+                levels &= levels - 1;
+                let plane = &self.view.levels[level as usize];
+                let texels = if PLAIN {
+                    self.filter.plain(plane, &point, is_linear)
+                } else {
+                    self.filter.any(plane, &point, is_linear)
+                };
+                let (is_lower, weight) =
+                    (lower.simd_eq(level), (lower + 1).simd_eq(level).select(fraction, zero));
+                sum = each!(it in 4 => is_lower.select(texels[it], filter::mix(sum[it], texels[it], weight)));
+            }
+            self.swizzle.store(sum, results, vector);
         }
-        swizzle(self.view, self.base.format, texel)
     }
 
     /// The biased level of detail, before any clamp.
-    pub fn level_of_detail(&self, request: &Sample, lane: usize) -> f32 {
-        let at = |vector: [[f32; 4]; 3], lane: usize| vector.map(|axis| axis[lane]);
-        let from_gradients = |gradients: [[f32; 3]; 2]| {
-            let [x, y] =
-                gradients.map(|gradient| self.squared_texels(at(request.coordinates, lane), gradient));
-            x.max(y).log2() / 2.0
-        };
-        let (lod, bias) = match request.lod {
-            Lod::Explicit(lod) => (lod[lane], 0.0),
-            Lod::Gradients { dx, dy } => (from_gradients([at(dx, lane), at(dy, lane)]), 0.0),
-            Lod::Implicit { bias } => {
-                let towards = |neighbour: usize| request.coordinates.map(|axis| axis[neighbour] - axis[0]);
-                let (right, below) = (1, 2);
-                (from_gradients([towards(right), towards(below)]), bias[lane])
+    #[inline(always)]
+    fn level_of_detail<S: Simd, const PLAIN: bool>(
+        &self,
+        simd: S,
+        kind: LodKind,
+        request: &Request,
+        vector: usize,
+    ) -> Floats<S> {
+        let (given, bias) = (request.lod(vector).floats(simd), self.filter.sampler.lod_bias);
+        let coordinates = self.coordinates::<_, PLAIN>(simd, request, vector);
+        let (gradients, bias) = match kind {
+            LodKind::Explicit => return given + bias.clamp(-MAX_LOD_BIAS, MAX_LOD_BIAS),
+            LodKind::Gradients => {
+                let dx = each!(axis in 3 => request.dx(axis, vector).floats(simd));
+                ([dx, each!(axis in 3 => request.dy(axis, vector).floats(simd))], Floats::splat(simd, bias))
+            }
+            LodKind::Implicit => {
+                let first = each!(axis in 3 => in_quads::<0, _>(coordinates[axis]));
+                let dx = each!(axis in 3 => in_quads::<1, _>(coordinates[axis]) - first[axis]);
+                ([dx, each!(axis in 3 => in_quads::<2, _>(coordinates[axis]) - first[axis])], given + bias)
             }
         };
-        lod + (self.sampler.lod_bias + bias).clamp(-MAX_LOD_BIAS, MAX_LOD_BIAS)
+        // The squares of their lengths, in texels of the first level.
+        let [along_x, along_y] = each!(it in 2 => {
+            let gradient = if !PLAIN && self.is_cube { Face::hit_by(coordinates).project_gradient(coordinates, gradients[it]) } else { gradients[it] };
+            let mut sum = Floats::splat(simd, 0.0);
+            for (axis, change) in gradient.into_iter().enumerate().take(if PLAIN { 2 } else { self.filter.dimensions }) {
+                let texels = change * self.base.size[axis] as f32;
+                sum = texels.mul_add(texels, sum);
+            }
+            sum
+        });
+        log2(along_x.max(along_y)).mul_add(0.5, bias.max(-MAX_LOD_BIAS).min(MAX_LOD_BIAS))
     }
 
-    /// The level that a level of detail reads. A fraction blends two levels.
-    pub fn mip_level(&self, lod: f32) -> f32 {
-        let last = (self.view.levels.len() - 1) as f32;
-        let level = self.sampler.clamp_lod(lod).max(0.0).min(last);
-        match self.sampler.mipmap_mode {
+    /// The level that a clamped level of detail reads. A fraction blends two levels.
+    #[inline(always)]
+    fn mip_level<S: Simd>(&self, lod: Floats<S>) -> Floats<S> {
+        let level = lod.max(0.0).min((self.view.levels.len() - 1) as f32);
+        match self.filter.sampler.mipmap_mode {
             vk::SamplerMipmapMode::LINEAR => level,
             _ => (level + 0.5).ceil() - 1.0,
         }
     }
 
-    fn is_cube(&self) -> bool {
-        matches!(self.view.kind, Kind::CUBE | Kind::CUBE_ARRAY)
+    #[inline(always)]
+    fn coordinates<S: Simd, const PLAIN: bool>(
+        &self,
+        simd: S,
+        request: &Request,
+        vector: usize,
+    ) -> [Floats<S>; 3] {
+        each!(axis in 3 => if PLAIN && axis == 2 { Floats::splat(simd, 0.0) } else { request.coordinate(axis, vector).floats(simd) })
     }
 
-    /// The square of a gradient's length, in texels of the first level.
-    fn squared_texels(&self, coordinates: [f32; 3], mut gradient: [f32; 3]) -> f32 {
-        if self.is_cube() {
-            gradient = Face::hit_by(coordinates).project_gradient(coordinates, gradient);
+    #[inline(always)]
+    fn point<S: Simd, const PLAIN: bool>(
+        &self,
+        simd: S,
+        kind: SampleKind,
+        request: &Request,
+        vector: usize,
+    ) -> Point<S> {
+        let mut point =
+            Point::new(self.coordinates::<_, PLAIN>(simd, request, vector), Words::splat(simd, 0));
+        let slices_per_layer = if !PLAIN && self.is_cube { Face::<S>::COUNT } else { 1 };
+        if self.base.size[2] > 1 {
+            let last_layer = (self.base.size[2] / slices_per_layer).saturating_sub(1) as f32;
+            let layer = request.layer(vector).floats(simd).round_ties_even().max(0.0).min(last_layer);
+            point.slice = layer.to_int::<Ints<S>>().bitcast::<Words<S>>() * slices_per_layer;
         }
-        (0..self.dimensions).map(|axis| (gradient[axis] * self.base.size[axis] as f32).powi(2)).sum()
-    }
-
-    fn point(&self, request: &Sample, lane: usize) -> Point {
-        let coordinates = request.coordinates.map(|axis| axis[lane]);
-        let face = self.is_cube().then(|| Face::hit_by(coordinates));
-        let slices_per_layer = if self.is_cube() { Face::COUNT } else { 1 };
-        let last_layer = (self.base.size[2] / slices_per_layer).saturating_sub(1);
-        let clamp_reference = self.base.format.numeric == crate::Numeric::Unorm;
-        Point {
-            coordinates: face.map_or(coordinates, |face| face.project(coordinates)),
-            offset: request.offset.map(|axis| axis[lane]),
-            slice: (request.layer[lane].round_ties_even() as u32).min(last_layer) * slices_per_layer,
-            face,
-            depth_reference: request
-                .depth_reference
-                .map(|depth| if clamp_reference { depth[lane].clamp(0.0, 1.0) } else { depth[lane] }),
+        if PLAIN {
+            return point;
         }
-    }
-
-    fn footprint(&self, plane: &Plane, point: &Point, filter: vk::Filter) -> Footprint {
-        let in_texels = array::from_fn(|axis| {
-            let scale = if self.sampler.unnormalized { 1.0 } else { plane.size[axis] as f32 };
-            let scaled = point.coordinates[axis] * scale + point.offset[axis] as f32;
-            // A direction on a cube's very edge still belongs to the face that it hit.
-            if point.face.is_some() { scaled.min(scale.next_down()) } else { scaled }
-        });
-        Footprint::new(in_texels, self.dimensions, filter)
-    }
-
-    /// One channel of the four texels that a linear filter would blend.
-    fn gather(&self, point: &Point, channel: usize) -> Texel {
-        let [left, top, _] = self.footprint(self.base, point, vk::Filter::LINEAR).first;
-        [[0, 1], [1, 1], [1, 0], [0, 0]].map(|[x, y]| {
-            let texel = self.texel(self.base, point, [left + x, top + y, 0]);
-            swizzle(self.view, self.base.format, texel).get(channel).copied().unwrap_or(0)
-        })
-    }
-
-    /// The texel at an index that may lie outside the plane, compared with the depth reference if any.
-    fn texel(&self, plane: &Plane, point: &Point, index: [i64; 3]) -> Texel {
-        let position = match point.face {
-            Some(face) => {
-                let (face, [x, y]) = face.cross_edge([index[0], index[1]], plane.size[0]);
-                Some([x, y, (point.slice + face.layer()).min(plane.size[2] - 1)])
-            }
-            None => (0..self.dimensions).try_fold([0, 0, point.slice], |mut position, axis| {
-                position[axis] = self.sampler.wrap(axis, index[axis], plane.size[axis])?;
-                Some(position)
-            }),
-        };
-        let mut texel = position.map_or_else(|| self.sampler.border(plane.format), |at| plane.read(at));
-        if let Some(reference) = point.depth_reference {
-            texel[0] = f32::from(self.sampler.compare(reference, f32::from_bits(texel[0]))).to_bits();
+        point.offset = each!(axis in 3 => request.offset(axis, vector).ints(simd));
+        if self.is_cube {
+            let face = Face::hit_by(point.coordinates);
+            (point.face, point.coordinates) = (Some(face), face.project(point.coordinates));
         }
-        texel
+        if kind.compares {
+            let depth = request.data(0, vector).floats(simd);
+            point.depth_reference =
+                Some(if self.base.format.numeric == Numeric::Unorm { saturate(depth, 0.0) } else { depth });
+        }
+        point
     }
 }
 
-/// Rearranges a texel's components as the view says.
-pub(crate) fn swizzle(view: &ImageView, format: &Format, texel: Texel) -> Texel {
-    let vk::ComponentMapping { r, g, b, a } = view.swizzle;
-    array::from_fn(|component| match [r, g, b, a][component] {
-        vk::ComponentSwizzle::ZERO => 0,
-        vk::ComponentSwizzle::ONE => format.one(),
-        vk::ComponentSwizzle::R => texel[0],
-        vk::ComponentSwizzle::G => texel[1],
-        vk::ComponentSwizzle::B => texel[2],
-        vk::ComponentSwizzle::A => texel[3],
-        _ => texel[component],
-    })
+/// Rearranges the components of texels as a view says.
+pub(crate) struct Swizzle {
+    /// For each component, the one that it is taken from, or else a constant.
+    sources: [Result<usize, u32>; 4],
+    is_identity: bool,
+}
+
+impl Swizzle {
+    pub fn new(view: &ImageView, format: &Format) -> Self {
+        let vk::ComponentMapping { r, g, b, a } = view.swizzle;
+        let sources = each!(component in 4 => match [r, g, b, a][component] {
+            vk::ComponentSwizzle::ZERO => Err(0),
+            vk::ComponentSwizzle::ONE => Err(format.one()),
+            vk::ComponentSwizzle::R => Ok(0),
+            vk::ComponentSwizzle::G => Ok(1),
+            vk::ComponentSwizzle::B => Ok(2),
+            vk::ComponentSwizzle::A => Ok(3),
+            _ => Ok(component),
+        });
+        Self { sources, is_identity: sources == [Ok(0), Ok(1), Ok(2), Ok(3)] }
+    }
+
+    #[inline(always)]
+    fn component<S: Simd>(&self, texels: Texels<S>, component: usize) -> Words<S> {
+        match self.sources.get(component).copied().unwrap_or(Err(0)) {
+            Ok(source) => texels[source],
+            Err(constant) => Words::splat(texels[0].simd, constant),
+        }
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&self, texels: Texels<S>, results: &mut [Column; 4], vector: usize) {
+        if self.is_identity {
+            each!(it in 4 => results[it][vector] = texels[it].into());
+        } else {
+            each!(it in 4 => results[it][vector] = self.component(texels, it).into());
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Samplers: what happens at an image's edges, and how depths compare.
 
 use ash::vk::{self, BorderColor, CompareOp, SamplerAddressMode as Mode};
+use frisket_simd::prelude::*;
 
 use crate::{Format, Texel};
 
@@ -17,7 +18,7 @@ pub struct Sampler {
     pub(super) unnormalized: bool,
     address_modes: [Mode; 3],
     min_lod: f32,
-    max_lod: f32,
+    pub(super) max_lod: f32,
     compare: CompareOp,
     border: BorderColor,
     custom_border: Texel,
@@ -47,30 +48,36 @@ impl Sampler {
         Self { custom_border, ..self }
     }
 
-    /// Unlike `f32::clamp`, this turns NaN into a number.
-    pub(super) fn clamp_lod(&self, lod: f32) -> f32 {
+    /// NaN becomes the least level of detail.
+    #[inline(always)]
+    pub(super) fn clamp_lod<S: Simd>(&self, lod: Floats<S>) -> Floats<S> {
         lod.max(self.min_lod).min(self.max_lod)
     }
 
-    /// Brings a texel index into `0..size`, or gives `None` for the border.
-    pub(super) fn wrap(&self, axis: usize, index: i64, size: u32) -> Option<u32> {
-        let size = i64::from(size);
+    /// Brings texel indices into `0..size`. Those on the border go to the nearest edge.
+    #[inline(always)]
+    pub(super) fn wrap<S: Simd>(&self, axis: usize, index: Ints<S>, size: u32) -> Words<S> {
+        let size = size as i32;
         let wrapped = match self.address_modes[axis] {
-            _ if (0..size).contains(&index) => index,
-            Mode::REPEAT => index.rem_euclid(size),
+            Mode::REPEAT => remainder(index, size),
             Mode::MIRRORED_REPEAT => {
-                let in_period = index.rem_euclid(2 * size);
-                in_period.min(2 * size - 1 - in_period)
+                let in_period = remainder(index, 2 * size);
+                in_period.min(-in_period + (2 * size - 1))
             }
-            Mode::MIRROR_CLAMP_TO_EDGE => index.max(-1 - index).min(size - 1),
-            Mode::CLAMP_TO_BORDER => return None,
-            _ => index.clamp(0, size - 1),
+            Mode::MIRROR_CLAMP_TO_EDGE => index.max(!index).min(size - 1),
+            _ => index.max(0).min(size - 1),
         };
-        Some(wrapped as u32)
+        wrapped.bitcast()
     }
 
-    /// The border's texel. It replaces only the components that the format has.
-    pub(super) fn border(&self, format: &Format) -> Texel {
+    #[inline(always)]
+    pub(super) fn has_border(&self, axis: usize) -> bool {
+        self.address_modes[axis] == Mode::CLAMP_TO_BORDER
+    }
+
+    /// The border's texel, if one of the first `dimensions` has it. It replaces only the components that the format has.
+    pub(super) fn border(&self, format: &Format, dimensions: usize) -> Option<Texel> {
+        (0..dimensions).find(|&axis| self.has_border(axis))?;
         let one = format.one();
         let color = match self.border {
             BorderColor::FLOAT_OPAQUE_WHITE | BorderColor::INT_OPAQUE_WHITE => [one; 4],
@@ -78,19 +85,29 @@ impl Sampler {
             BorderColor::FLOAT_CUSTOM_EXT | BorderColor::INT_CUSTOM_EXT => self.custom_border,
             _ => [0; 4],
         };
-        format.decode(format.encode(color))
+        Some(format.decode(format.encode(color)))
     }
 
-    pub(super) fn compare(&self, reference: f32, depth: f32) -> bool {
+    #[inline(always)]
+    pub(super) fn compare<S: Simd>(&self, reference: Floats<S>, depth: Floats<S>) -> Mask<S> {
         match self.compare {
-            CompareOp::NEVER => false,
-            CompareOp::LESS => reference < depth,
-            CompareOp::EQUAL => reference == depth,
-            CompareOp::LESS_OR_EQUAL => reference <= depth,
-            CompareOp::GREATER => reference > depth,
-            CompareOp::NOT_EQUAL => reference != depth,
-            CompareOp::GREATER_OR_EQUAL => reference >= depth,
-            _ => true,
+            CompareOp::LESS => reference.simd_lt(depth),
+            CompareOp::EQUAL => reference.simd_eq(depth),
+            CompareOp::LESS_OR_EQUAL => reference.simd_le(depth),
+            CompareOp::GREATER => reference.simd_gt(depth),
+            CompareOp::NOT_EQUAL => !reference.simd_eq(depth),
+            CompareOp::GREATER_OR_EQUAL => reference.simd_ge(depth),
+            op => Mask::splat(depth.simd, op != CompareOp::NEVER),
         }
     }
+}
+
+/// Exact up to millions of texels, beyond which a float coordinate no longer tells one texel from the next.
+#[inline(always)]
+fn remainder<S: Simd>(index: Ints<S>, period: i32) -> Ints<S> {
+    if period & (period - 1) == 0 {
+        return index & (period - 1);
+    }
+    let periods: Ints<S> = ((index.to_float::<Floats<S>>() + 0.5) * (period as f32).recip()).floor().to_int();
+    (index - periods * period).max(0).min(period - 1)
 }

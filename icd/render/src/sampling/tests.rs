@@ -1,15 +1,18 @@
 //! Sampling small images whose texels tell where they are.
 
+use std::sync::Arc;
+
 use ash::vk::{self, ImageViewType as Kind, SamplerAddressMode as Mode};
-use frisket_shader::{Lod, Sample};
+use frisket_shader::Stage;
 
-use super::{Sampler, Texture};
-use crate::{Image, ImageShape, ImageView, Memory};
+use super::Sampler;
+use crate::glsl::compile;
+use crate::{
+    Bindings, Descriptor, DescriptorSet, Image, ImageShape, ImageView, Memory, SetBinding, SetLayout,
+};
 
-/// A view whose red holds `1000 * level + 100 * slice + 10 * y + x`.
-fn numbered(kind: Kind, [width, height, slices]: [u32; 3], levels: u32) -> ImageView {
+fn view_of(kind: Kind, format: vk::Format, [width, height, slices]: [u32; 3], levels: u32) -> ImageView {
     let (depth, layers) = if kind == Kind::TYPE_3D { (slices, 1) } else { (1, slices) };
-    let format = vk::Format::R32_SFLOAT;
     let extent = vk::Extent3D { width, height, depth };
     let image = Image::new(ImageShape { format, extent, levels, layers, samples: 1 }).unwrap();
     image.bind(Memory::allocate(image.size()).unwrap());
@@ -17,8 +20,15 @@ fn numbered(kind: Kind, [width, height, slices]: [u32; 3], levels: u32) -> Image
         .aspect_mask(vk::ImageAspectFlags::COLOR)
         .level_count(vk::REMAINING_MIP_LEVELS)
         .layer_count(vk::REMAINING_ARRAY_LAYERS);
-    let info = vk::ImageViewCreateInfo::default().view_type(kind).format(format).subresource_range(range);
-    let view = ImageView::new(&image, &info);
+    ImageView::new(
+        &image,
+        &vk::ImageViewCreateInfo::default().view_type(kind).format(format).subresource_range(range),
+    )
+}
+
+/// A view whose red holds `1000 * level + 100 * slice + 10 * y + x`.
+fn numbered(kind: Kind, size: [u32; 3], levels: u32) -> ImageView {
+    let view = view_of(kind, vk::Format::R32_SFLOAT, size, levels);
     for (level, plane) in (0..).zip(&view.levels) {
         for [x, y, slice] in plane.pixels() {
             plane.write([x, y, slice], [((1000 * level + 100 * slice + 10 * y + x) as f32).to_bits(); 4]);
@@ -38,89 +48,170 @@ fn linear() -> vk::SamplerCreateInfo<'static> {
         .mipmap_mode(vk::SamplerMipmapMode::LINEAR)
 }
 
-fn at(coordinates: [f32; 3]) -> Sample {
-    Sample {
-        coordinates: coordinates.map(|coordinate| [coordinate; 4]),
-        layer: [0.0; 4],
-        lod: Lod::Explicit([0.0; 4]),
-        offset: [[0; 4]; 3],
-        depth_reference: None,
-        gather: None,
+/// Compiles `expression`, which reads `image` at the vector `at`. The result runs it side by side for some vectors.
+fn lookup(
+    kind: &str,
+    expression: &str,
+) -> impl Fn(&ImageView, vk::SamplerCreateInfo, &[[f32; 4]]) -> Vec<[f32; 4]> + use<> {
+    let glsl = format!(
+        "layout(binding = 0) uniform {kind} image; layout(binding = 1) buffer Values {{ vec4 values[]; }};
+        void main() {{ vec4 at = values[gl_GlobalInvocationID.x]; values[gl_GlobalInvocationID.x] = vec4({expression}); }}"
+    );
+    let shader = compile(Stage::Compute, "comp", &glsl);
+    move |view, sampler, places| {
+        let (mut values, memory) = (places.to_vec(), Memory::allocate(size_of_val(places)).unwrap());
+        memory.write_from(0, places);
+        let kinds = [vk::DescriptorType::COMBINED_IMAGE_SAMPLER, vk::DescriptorType::STORAGE_BUFFER];
+        let layout = (0..).zip(kinds).map(|(number, kind)| SetBinding {
+            number,
+            kind,
+            count: 1,
+            immutable_samplers: Vec::new(),
+        });
+        let mut set = DescriptorSet::new(Arc::new(SetLayout::new(layout.collect()))).unwrap();
+        let (view, sampler) = (Some(Arc::new(view.clone())), Some(Sampler::new(&sampler)));
+        set.write(
+            0,
+            0,
+            [
+                Descriptor { view, sampler, buffer: None },
+                Descriptor { buffer: Some((memory.clone(), usize::MAX)), ..Descriptor::default() },
+            ],
+        );
+        let mut bindings = Bindings::default();
+        bindings.sets[0] = Some(set);
+        shader.bind_batches(&bindings).dispatch([0; 3], [places.len() as u32, 1, 1]);
+        memory.read_into(0, &mut values);
+        values
     }
 }
 
-fn sample(view: &ImageView, sampler: vk::SamplerCreateInfo, request: Sample) -> [f32; 4] {
-    Texture::new(view, &Sampler::new(&sampler)).unwrap().sample(&request, 0).map(f32::from_bits)
+fn reds(texels: Vec<[f32; 4]>) -> Vec<f32> {
+    texels.into_iter().map(|texel| texel[0]).collect()
 }
 
 #[test]
 fn each_address_mode_picks_its_texel() {
-    let view = numbered(Kind::TYPE_1D, [4, 1, 1], 1);
-    let row = |mode| {
+    let sample = lookup("sampler1D", "textureLod(image, at.x, 0)");
+    let row = |width: u32, mode| {
         let sampler = nearest().address_mode_u(mode).border_color(vk::BorderColor::FLOAT_OPAQUE_WHITE);
-        [-2.0, -1.0, 4.0, 7.0].map(|x| sample(&view, sampler, at([(x + 0.5) / 4.0, 0.0, 0.0]))[0])
+        let places = [-2.0, -1.0, 4.0, 7.0].map(|x| [(x + 0.5) / width as f32; 4]);
+        reds(sample(&numbered(Kind::TYPE_1D, [width, 1, 1], 1), sampler, &places))
     };
-    assert_eq!(row(Mode::REPEAT), [2.0, 3.0, 0.0, 3.0]);
-    assert_eq!(row(Mode::MIRRORED_REPEAT), [1.0, 0.0, 3.0, 0.0]);
-    assert_eq!(row(Mode::CLAMP_TO_EDGE), [0.0, 0.0, 3.0, 3.0]);
-    assert_eq!(row(Mode::CLAMP_TO_BORDER), [1.0; 4]);
+    assert_eq!(row(4, Mode::REPEAT), [2.0, 3.0, 0.0, 3.0]);
+    assert_eq!(row(3, Mode::REPEAT), [1.0, 2.0, 1.0, 1.0]);
+    assert_eq!(row(4, Mode::MIRRORED_REPEAT), [1.0, 0.0, 3.0, 0.0]);
+    assert_eq!(row(4, Mode::CLAMP_TO_EDGE), [0.0, 0.0, 3.0, 3.0]);
+    assert_eq!(row(4, Mode::CLAMP_TO_BORDER), [1.0; 4]);
 }
 
 #[test]
 fn linear_filtering_blends_depth_but_not_layers() {
-    let centre = Sample { layer: [0.6; 4], ..at([0.5; 3]) };
-    assert_eq!(sample(&numbered(Kind::TYPE_3D, [2, 2, 2], 1), linear(), centre)[0], 55.5);
-    assert_eq!(sample(&numbered(Kind::TYPE_2D_ARRAY, [2, 2, 2], 1), linear(), centre)[0], 105.5);
+    let (size, at) = ([2; 3], [[0.5, 0.5, 0.5, 0.6]]);
+    assert_eq!(
+        reds(lookup("sampler3D", "textureLod(image, at.xyz, 0)")(
+            &numbered(Kind::TYPE_3D, size, 1),
+            linear(),
+            &at
+        )),
+        [55.5]
+    );
+    assert_eq!(
+        reds(lookup("sampler2DArray", "textureLod(image, at.xyw, 0)")(
+            &numbered(Kind::TYPE_2D_ARRAY, size, 1),
+            linear(),
+            &at
+        )),
+        [105.5]
+    );
 }
 
 #[test]
-fn the_level_follows_gradients_bias_and_clamps() {
-    let view = numbered(Kind::TYPE_2D, [8, 8, 1], 4);
-    let four_texels_a_pixel = Sample {
-        coordinates: [[0.0, 0.5, 0.0, 0.5], [0.0; 4], [0.0; 4]],
-        lod: Lod::Implicit { bias: [0.0; 4] },
-        ..at([0.0; 3])
-    };
-    let red = |sampler| sample(&view, sampler, four_texels_a_pixel)[0];
-    assert_eq!(red(nearest()), 2000.0);
-    assert_eq!(red(nearest().mip_lod_bias(9.0)), 3000.0);
-    assert_eq!(red(nearest().max_lod(1.0)), 1000.0);
-    assert_eq!(red(nearest().mipmap_mode(vk::SamplerMipmapMode::LINEAR).mip_lod_bias(-0.75)), 1250.0);
+fn the_level_follows_gradients_bias_and_clamps_in_each_lane() {
+    let (view, sample) = (
+        numbered(Kind::TYPE_2D, [8, 8, 1], 4),
+        lookup("sampler2D", "textureGrad(image, vec2(0), at.xy, vec2(0))"),
+    );
+    let texels_a_pixel = [4.0, 1.0, 2.0].map(|texels| [texels / 8.0, 0.0, 0.0, 0.0]);
+    let reds = |sampler| reds(sample(&view, sampler, &texels_a_pixel));
+    assert_eq!(reds(nearest()), [2000.0, 0.0, 1000.0]);
+    assert_eq!(reds(nearest().mip_lod_bias(9.0)), [3000.0; 3]);
+    assert_eq!(reds(nearest().max_lod(1.0)), [1000.0, 0.0, 1000.0]);
+    assert_eq!(
+        reds(nearest().mipmap_mode(vk::SamplerMipmapMode::LINEAR).mip_lod_bias(-0.75)),
+        [1250.0, 0.0, 250.0]
+    );
 }
 
 #[test]
 fn a_cube_picks_faces_and_filters_across_their_edges() {
-    let view = numbered(Kind::CUBE, [2, 2, 6], 1);
-    let red = |sampler, direction| sample(&view, sampler, at(direction))[0];
-    assert_eq!(red(nearest(), [1.0, 0.5, -0.5]), 1.0);
-    assert_eq!(red(nearest(), [0.5, -1.0, -0.5]), 311.0);
-    assert_eq!(red(nearest(), [0.5, 0.5, -1.0]), 500.0);
+    let (view, sample) =
+        (numbered(Kind::CUBE, [2, 2, 6], 1), lookup("samplerCube", "textureLod(image, at.xyz, 0)"));
+    let directions = [[1.0, 0.5, -0.5, 0.0], [0.5, -1.0, -0.5, 0.0], [0.5, 0.5, -1.0, 0.0]];
+    assert_eq!(reds(sample(&view, nearest(), &directions)), [1.0, 311.0, 500.0]);
     // Half from the right column of +z, half from the left column of +x.
-    assert!((red(linear(), [1.0, 0.5, 1.0]) - 200.5).abs() < 0.001);
+    assert!((sample(&view, linear(), &[[1.0, 0.5, 1.0, 0.0]])[0][0] - 200.5).abs() < 0.001);
 }
 
 #[test]
 fn depths_are_compared_before_they_are_filtered() {
-    let request = Sample { depth_reference: Some([10.5; 4]), ..at([0.5; 3]) };
-    let sampler = linear().compare_enable(true).compare_op(vk::CompareOp::LESS);
-    assert_eq!(sample(&numbered(Kind::TYPE_2D, [2, 2, 1], 1), sampler, request)[0], 0.25);
+    let (sample, sampler) = (
+        lookup("sampler2DShadow", "textureLod(image, at.xyz, 0)"),
+        linear().compare_enable(true).compare_op(vk::CompareOp::LESS),
+    );
+    assert_eq!(
+        reds(sample(&numbered(Kind::TYPE_2D, [2, 2, 1], 1), sampler, &[[0.5, 0.5, 10.5, 0.0]])),
+        [0.25]
+    );
 }
 
 #[test]
 fn gather_goes_anticlockwise_from_the_bottom_left_after_the_swizzle() {
     let mut view = numbered(Kind::TYPE_2D, [2, 2, 1], 1);
     view.swizzle.b = vk::ComponentSwizzle::R;
-    assert_eq!(sample(&view, nearest(), Sample { gather: Some(2), ..at([0.5; 3]) }), [10.0, 11.0, 1.0, 0.0]);
+    assert_eq!(
+        lookup("sampler2D", "textureGather(image, at.xy, 2)")(&view, nearest(), &[[0.5; 4]]),
+        [[10.0, 11.0, 1.0, 0.0]]
+    );
+}
+
+#[test]
+fn bytes_are_filtered_as_the_same_values_in_floats_are() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let [bytes, floats] = [vk::Format::B8G8R8A8_UNORM, vk::Format::R32G32B32A32_SFLOAT]
+        .map(|it| view_of(Kind::TYPE_2D_ARRAY, it, [12, 8, 2], 4));
+    for (bytes, floats) in bytes.levels.iter().zip(&floats.levels) {
+        for pixel in bytes.pixels() {
+            bytes.write(pixel, [(); 4].map(|()| random.f32().to_bits()));
+            floats.write(pixel, bytes.read(pixel));
+        }
+    }
+    let places = Vec::from_iter((0..500).map(|_| [(); 4].map(|()| 5.0 * random.f32() - 1.5)));
+    let sample = lookup("sampler2DArray", "textureLod(image, at.xyz, at.w)");
+    for sampler in
+        [nearest(), linear(), linear().mag_filter(vk::Filter::NEAREST).address_mode_v(Mode::MIRRORED_REPEAT)]
+    {
+        let [got, expected] = [&bytes, &floats].map(|view| sample(view, sampler, &places).into_flattened());
+        assert!(got.iter().zip(&expected).all(|(got, expected)| (got - expected).abs() < 1e-5));
+    }
 }
 
 #[test]
 fn lanes_that_hold_garbage_stay_inside_the_image() {
-    for (kind, slices) in [(Kind::TYPE_2D_ARRAY, 2), (Kind::TYPE_3D, 4), (Kind::CUBE, 6)] {
-        let view = numbered(kind, [4, 4, slices], 3);
-        for garbage in [f32::NAN, f32::INFINITY, f32::MIN, f32::MAX, 0.0] {
-            let request =
-                Sample { layer: [garbage; 4], lod: Lod::Explicit([garbage; 4]), ..at([garbage; 3]) };
-            assert_eq!(sample(&view, linear(), request)[3], 1.0);
-        }
+    let garbage = [f32::NAN, f32::INFINITY, f32::MIN, f32::MAX, 0.0].map(|value| [value; 4]);
+    for (kind, name, slices) in [
+        (Kind::TYPE_2D_ARRAY, "sampler2DArray", 2),
+        (Kind::TYPE_3D, "sampler3D", 4),
+        (Kind::CUBE, "samplerCube", 6),
+    ] {
+        let texels = lookup(name, "textureLod(image, at.xyz, at.w)")(
+            &numbered(kind, [4, 4, slices], 3),
+            linear(),
+            &garbage,
+        );
+        assert!(
+            texels.iter().all(|texel| (0.0..3000.0).contains(&texel[0]) && texel[3] == 1.0),
+            "{name}: {texels:?}"
+        );
     }
 }

@@ -3,9 +3,10 @@
 use std::array;
 
 use ash::vk;
+use frisket_simd::prelude::*;
 
-use crate::sampling::Footprint;
-use crate::{Image, Plane, Transfer};
+use crate::sampling::{Filter, Point};
+use crate::{Image, Plane, Position, Sampler, Transfer};
 
 /// One aspect of one region of `vkCmdBlitImage`.
 #[derive(Clone, Debug)]
@@ -63,14 +64,60 @@ fn spans(
 
 impl Blit {
     pub(super) fn run(&self) {
-        let clamp = |index: [i64; 3]| {
-            array::from_fn(|axis| index[axis].clamp(0, i64::from(self.source.size[axis]) - 1) as u32)
-        };
-        for pixel in self.target.pixels() {
-            let centre =
-                array::from_fn(|axis| self.origin[axis] + (pixel[axis] as f32 + 0.5) * self.scale[axis]);
-            let footprint = Footprint::new(centre, centre.len(), self.filter);
-            self.target.write(pixel, footprint.filter(|index| self.source.read(clamp(index))));
+        let Self { source, target, scale, .. } = self;
+        let is_linear = self.filter == vk::Filter::LINEAR && scale.iter().any(|scale| scale.abs() != 1.0);
+        // Without a filter or a conversion the bits stay as they are, which depth and stencil need.
+        if !is_linear && source.format == target.format {
+            return target.for_rows(|row| self.copy_row(row));
         }
+        let clamp = vk::SamplerAddressMode::CLAMP_TO_EDGE;
+        let info = vk::SamplerCreateInfo::default()
+            .address_mode_u(clamp)
+            .address_mode_v(clamp)
+            .address_mode_w(clamp);
+        let sampler = Sampler::new(&info.unnormalized_coordinates(true));
+        let filter = Filter::new(&sampler, source.format, if scale[2].abs() == 1.0 { 2 } else { 3 });
+        target.for_rows(|[_, y, slice]| {
+            vectorised!(|simd| for x in (0..target.size[0]).step_by(LANES) {
+                let point =
+                    Point::new(self.centres(simd, [x, y, slice]), Words::splat(simd, self.nearest(2, slice)));
+                let is_linear = Mask::splat(simd, is_linear);
+                let texels = if filter.is_plain() {
+                    filter.plain(source, &point, is_linear)
+                } else {
+                    filter.any(source, &point, is_linear)
+                };
+                target.write_lanes([x, y, slice], target.format.encode_lanes(texels));
+            })
+        });
+    }
+
+    fn copy_row(&self, row: Position) {
+        let (Self { source, target, .. }, width) = (self, self.target.size[0]);
+        let [first, y, slice] = array::from_fn(|axis| self.nearest(axis, row[axis]));
+        if self.scale[0] == 1.0 && first + width <= source.size[0] {
+            let (offset, size) = (source.offset([first, y, slice]), width as usize * target.pixel_bytes());
+            return target.memory.copy_from(target.offset(row), &source.memory, offset, size);
+        }
+        let bytes = source.memory.bytes().slice(source.offset([0, y, slice]), source.row_pitch);
+        vectorised!(|simd| for x in (0..width).step_by(LANES) {
+            let centres = self.centres(simd, [x, 0, 0])[0].max(0.0).min((source.size[0] - 1) as f32);
+            let offsets = centres.to_int::<Ints<_>>().bitcast::<Words<_>>() * source.pixel_bytes() as u32;
+            target.write_lanes([x, row[1], row[2]], source.format.gather(bytes, offsets));
+        });
+    }
+
+    /// Along one axis, the source's texel that holds the centre of one of the target's.
+    fn nearest(&self, axis: usize, index: u32) -> u32 {
+        ((self.origin[axis] + (index as f32 + 0.5) * self.scale[axis]) as u32).min(self.source.size[axis] - 1)
+    }
+
+    /// Where the centres of the target's texels, from `start` to the right, lie in the source.
+    #[inline(always)]
+    fn centres<S: Simd>(&self, simd: S, start: Position) -> [Floats<S>; 3] {
+        each!(axis in 3 => {
+            let index = if axis == 0 { lane_numbers(simd) + start[0] } else { Words::splat(simd, start[axis]) };
+            (to_floats(index) + 0.5) * self.scale[axis] + self.origin[axis]
+        })
     }
 }

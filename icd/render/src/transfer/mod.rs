@@ -1,13 +1,14 @@
 //! Clears, copies, blits and resolves. Vulkan's regions become planes when they are recorded.
 
 mod blit;
+mod resolve;
 #[cfg(test)]
 mod tests;
 
 use ash::vk;
 
 pub use self::blit::Blit;
-use crate::{ClearWords, Image, Memory, Packed, Plane, Texel};
+use crate::{ClearWords, Image, Memory, Packed, Plane};
 
 /// One transfer, over the whole of its target.
 #[derive(Clone, Debug)]
@@ -73,7 +74,7 @@ impl Transfer {
             Self::Copy(source, target) => copy(source, target),
             Self::Fill(value, target) => target.fill(*value),
             Self::Blit(blit) => blit.run(),
-            Self::Resolve(source, target, mode) => resolve(source, target, *mode),
+            Self::Resolve(source, target, mode) => resolve::resolve(source, target, *mode),
         }
     }
 }
@@ -96,40 +97,4 @@ fn copy(source: &Plane, target: &Plane) {
 /// An image has layers or depth, never both.
 fn box_size(extent: vk::Extent3D, layers: u32) -> [u32; 3] {
     [extent.width, extent.height, extent.depth.max(layers)]
-}
-
-/// Integers cannot be averaged, and take the first sample. Only depth and stencil have a least and a greatest.
-fn resolve(source: &Plane, target: &Plane, mode: vk::ResolveModeFlags) {
-    use vk::ResolveModeFlags as Mode;
-    let format = source.format;
-    let value = |packed: Packed| match format.decode(packed)[0] {
-        stencil if format.is_integer() => stencil as f32,
-        depth => f32::from_bits(depth),
-    };
-    let mut texels = Vec::new();
-    for pixel in target.pixels() {
-        let sample =
-            |sample: u32| format.read(&source.memory, source.offset(pixel) + sample as usize * format.bytes);
-        let (first, others) = (sample(0), (1..source.samples).map(sample));
-        let resolved = match mode {
-            Mode::MIN => others.fold(first, |least, it| if value(it) < value(least) { it } else { least }),
-            Mode::MAX => others.fold(first, |most, it| if value(it) > value(most) { it } else { most }),
-            Mode::AVERAGE if !format.is_integer() && others.clone().any(|other| other != first) => {
-                texels.clear();
-                texels.extend((0..source.samples).map(|it| format.decode(sample(it))));
-                format.encode(mean(&mut texels))
-            }
-            _ => first,
-        };
-        format.write(&target.memory, target.offset(pixel), resolved);
-    }
-}
-
-/// Adds each component in sorted order, so that the result does not depend on which sample has which value.
-fn mean(texels: &mut [Texel]) -> Texel {
-    std::array::from_fn(|component| {
-        texels.sort_unstable_by_key(|texel| texel[component]);
-        let sum: f64 = texels.iter().map(|texel| f64::from(f32::from_bits(texel[component]))).sum();
-        ((sum / texels.len() as f64) as f32).to_bits()
-    })
 }

@@ -6,8 +6,7 @@
 
 use std::cell::RefCell;
 
-use super::{Inst, Local, LocalInfo, Op, Place, Program, Table, Value};
-use crate::host::HostCall;
+use super::{HostCall, Inst, Local, LocalInfo, Op, Place, Program, Table, Value};
 
 /// Code this short is quicker to run with an empty mask than to branch around.
 const LONGEST_UNSKIPPED: usize = 12;
@@ -29,8 +28,6 @@ struct State {
     /// The lanes that are running.
     mask: Value,
     local_scalars: usize,
-    size: usize,
-    crossings: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -39,16 +36,12 @@ struct Scope {
     /// The id of the nearest loop, which may be this scope.
     loop_id: usize,
     start: usize,
-    /// Of a loop: the values from before it that it uses, which stay alive through all of it.
-    inherited: usize,
 }
 
 struct Definition {
     scope: Scope,
     epoch: usize,
     mask: Value,
-    /// How many scopes there had been when it was made, or last used.
-    last_seen: usize,
     carrier: Option<Local>,
     outlives_its_loop: bool,
 }
@@ -60,24 +53,17 @@ impl Builder {
             definitions: Vec::new(),
             doubles: Vec::new(),
             is_open: vec![true],
-            scopes: vec![Scope { id: 0, loop_id: 0, start: 0, inherited: 0 }],
+            scopes: vec![Scope { id: 0, loop_id: 0, start: 0 }],
             epoch: 0,
             has_barriers,
             mask: Value::TRUE,
             local_scalars: 0,
-            size: 0,
-            crossings: 0,
         }))
     }
 
-    /// The sum of the instructions' sizes.
+    /// The instructions so far.
     pub fn size(&self) -> usize {
-        self.0.borrow().size
-    }
-
-    /// The sum, over the scopes, of the values that are alive across each.
-    pub fn crossings(&self) -> usize {
-        self.0.borrow().crossings
+        self.0.borrow().program.instructions.len()
     }
 
     pub fn local_scalars(&self) -> usize {
@@ -111,19 +97,14 @@ impl Builder {
     }
 
     pub fn op(&self, op: Op, arguments: [Value; 3]) -> Value {
-        use Value::Constant;
-        match (op, arguments) {
-            _ if arguments.iter().any(|argument| argument.is_double()) => self.double_op(op, arguments),
-            (_, [Constant(x), Constant(y), Constant(z)]) => Constant(op.evaluate([x, y, z])),
-            (Op::IAdd | Op::Or, [Value::ZERO, kept, _] | [kept, Value::ZERO, _])
-            | (Op::IMul, [kept, Constant(1), _])
-            | (Op::Select, [Value::TRUE, kept, _] | [Value::ZERO, _, kept]) => kept,
-            _ => {
-                let mut state = self.0.borrow_mut();
-                let arguments = arguments.map(|argument| state.reach(argument));
-                state.define(|result| Inst::Op { result, op, arguments })
-            }
+        if arguments.iter().any(|argument| argument.is_double()) {
+            return self.double_op(op, arguments);
         }
+        op.fold(arguments).unwrap_or_else(|| {
+            let mut state = self.0.borrow_mut();
+            let arguments = arguments.map(|argument| state.reach(argument));
+            state.define(|result| Inst::Op { result, op, arguments })
+        })
     }
 
     pub fn shuffle(&self, value: Value, lanes: [u8; 4]) -> Value {
@@ -135,7 +116,8 @@ impl Builder {
     pub fn load(&self, place: Place) -> Value {
         let mut state = self.0.borrow_mut();
         let place = state.reach_place(place);
-        state.define(|result| Inst::Load { result, place })
+        let mask = state.mask;
+        state.define(|result| Inst::Load { result, place, mask })
     }
 
     /// Whether no code so far loads or stores it.
@@ -170,8 +152,7 @@ impl Builder {
         let mut state = self.0.borrow_mut();
         let arguments = arguments.iter().map(|&argument| state.reach(argument)).collect();
         let numbers = [(); 4].map(|()| state.next_result());
-        let inst = Inst::Call { results: numbers, call: state.program.calls.len(), arguments };
-        state.program.calls.push(call);
+        let inst = Inst::Call { results: numbers, call, arguments };
         state.push(inst);
         numbers.map(Value::Computed)
     }
@@ -251,19 +232,23 @@ impl Builder {
             program.instructions.push(inst);
             program.instructions.extend(stores);
         }
-        (program.values, program.size) = (state.definitions.len(), state.size);
+        program.values = state.definitions.len();
         program
     }
 }
 
 impl State {
     fn push(&mut self, inst: Inst) {
-        self.size += inst.size();
         self.program.instructions.push(inst);
     }
 
     fn local(&mut self, len: usize) -> Local {
-        self.program.locals.push(LocalInfo { len: len.max(1), indexed: false, is_used: false });
+        self.program.locals.push(LocalInfo {
+            len: len.max(1),
+            indexed: false,
+            is_used: false,
+            is_carrier: false,
+        });
         Local(self.program.locals.len() - 1)
     }
 
@@ -275,7 +260,7 @@ impl State {
         let id = self.is_open.len();
         let loop_id = if matches!(inst, Inst::Loop) { id } else { self.scope().loop_id };
         self.is_open.push(true);
-        self.scopes.push(Scope { id, loop_id, start: self.program.instructions.len(), inherited: 0 });
+        self.scopes.push(Scope { id, loop_id, start: self.program.instructions.len() });
         self.push(inst);
     }
 
@@ -284,20 +269,12 @@ impl State {
         let scope = self.scope();
         self.scopes.pop();
         self.is_open[scope.id] = false;
-        self.crossings += scope.inherited * (self.is_open.len() - scope.id);
         scope.start
     }
 
     fn next_result(&mut self) -> u32 {
-        let (scope, epoch, mask, last_seen) = (self.scope(), self.epoch, self.mask, self.is_open.len());
-        self.definitions.push(Definition {
-            scope,
-            epoch,
-            mask,
-            last_seen,
-            carrier: None,
-            outlives_its_loop: false,
-        });
+        let (scope, epoch, mask) = (self.scope(), self.epoch, self.mask);
+        self.definitions.push(Definition { scope, epoch, mask, carrier: None, outlives_its_loop: false });
         self.definitions.len() as u32 - 1
     }
 
@@ -310,32 +287,22 @@ impl State {
     /// `value` itself if it can be used here, or else a load of it from its carrier.
     fn reach(&mut self, value: Value) -> Value {
         let number = match value {
-            Value::Constant(_) => return value,
+            Value::Constant(_) | Value::Uniform(_) => return value,
             Value::Computed(number) => number,
             // Only a malformed module has a double where a word belongs.
             Value::Double(number) => return self.reach(self.doubles[number as usize][0]),
         };
         let Definition { scope, epoch, carrier, .. } = self.definitions[number as usize];
         if self.is_open[scope.id] && epoch == self.epoch {
-            self.keep_alive(number);
             return value;
         }
         let carrier = carrier.unwrap_or_else(|| self.local(1));
+        self.program.locals[carrier.0].is_carrier = true;
         let definition = &mut self.definitions[number as usize];
         definition.carrier = Some(carrier);
         definition.outlives_its_loop |= !self.is_open[scope.loop_id];
         let place = self.reach_place(Place::element(carrier, 0));
-        self.define(|result| Inst::Load { result, place })
-    }
-
-    /// Counts the scopes that a value has lived across since it was last seen.
-    fn keep_alive(&mut self, number: u32) {
-        let now = self.is_open.len();
-        let last_seen = std::mem::replace(&mut self.definitions[number as usize].last_seen, now);
-        self.crossings += now - last_seen;
-        if let Some(entered) = self.scopes.iter_mut().find(|it| it.id == it.loop_id && it.id >= last_seen) {
-            entered.inherited += 1;
-        }
+        self.define(|result| Inst::Load { result, place, mask: Value::TRUE })
     }
 
     fn reach_place(&mut self, place: Place) -> Place {

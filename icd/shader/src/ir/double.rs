@@ -3,8 +3,7 @@
 //! The builder takes a [`Value::Double`] wherever it takes a float, and widens any float that meets one. So each
 //! instruction is lowered once, for both widths.
 
-use super::{Builder, Op, Value};
-use crate::host::HostCall;
+use super::{Builder, HostCall, Op, Value};
 
 /// An operation that takes or gives a double.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +82,7 @@ impl Builder {
                 let words: [u32; 2] = bytemuck::cast(DoubleOp::FromFloat.evaluate(bits.into(), 0));
                 self.double(words.map(Value::Constant))
             }
-            Value::Computed(_) => self.convert(DoubleOp::FromFloat, x, Value::ZERO),
+            Value::Computed(_) | Value::Uniform(_) => self.convert(DoubleOp::FromFloat, x, Value::ZERO),
         }
     }
 

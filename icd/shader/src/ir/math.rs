@@ -73,11 +73,17 @@ impl Builder {
 
     /// If one argument is NaN this gives the other, as does `max`.
     pub fn min(&self, x: Value, y: Value) -> Value {
-        self.select(self.or(self.less(y, x), self.is_nan(x)), y, x)
+        match x.is_double() || y.is_double() {
+            true => self.select(self.or(self.less(y, x), self.is_nan(x)), y, x),
+            false => self.binary(Op::FMin, x, y),
+        }
     }
 
     pub fn max(&self, x: Value, y: Value) -> Value {
-        self.select(self.or(self.less(x, y), self.is_nan(x)), y, x)
+        match x.is_double() || y.is_double() {
+            true => self.select(self.or(self.less(x, y), self.is_nan(x)), y, x),
+            false => self.binary(Op::FMax, x, y),
+        }
     }
 
     pub fn clamp(&self, x: Value, low: Value, high: Value) -> Value {

@@ -1,19 +1,21 @@
-//! The compiler's own form of a shader: a list of operations on vectors of four 32-bit lanes.
+//! The compiler's own form of a shader: a list of operations on vectors, with a 32-bit lane for each invocation.
 //!
 //! It has no types, composites, pointers or functions. Divergent control flow has become masks, and the only
 //! branches left skip or repeat a stretch of code for all lanes at once.
 
 mod builder;
+mod call;
 mod double;
 mod math;
 mod op;
 
 pub(crate) use builder::Builder;
+pub(crate) use call::{Arguments, Atomic, HostCall, argument};
+pub use call::{LodKind, SampleKind};
 pub(crate) use double::DoubleOp;
 pub(crate) use op::Op;
 
 use crate::Descriptor;
-use crate::host::HostCall;
 
 /// The position of the push constants in a shader's table of buffers.
 pub(crate) const PUSH_CONSTANT_SLOT: u32 = 0;
@@ -22,14 +24,16 @@ pub(crate) const WORKGROUP_SLOT: u32 = 1;
 /// The position of the first of [`Program::buffers`] in the table.
 pub(crate) const FIRST_BUFFER_SLOT: u32 = 2;
 
-/// Four lanes of 32 bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// 32 bits in each lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Value {
     /// These bits in every lane.
     Constant(u32),
     /// The result of an instruction.
     Computed(u32),
-    /// Two of those that make a 64-bit float, by their number in the [`Builder`]. No instruction holds one.
+    /// One of [`Program::uniforms`]. Only the optimiser makes these.
+    Uniform(u32),
+    /// Two words that make a 64-bit float, by their number in the [`Builder`]. No instruction holds one.
     Double(u32),
 }
 
@@ -46,12 +50,24 @@ impl Value {
     }
 }
 
+/// A value that is the same for a whole draw, and is worked out once before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Uniform {
+    /// Its arguments are constants or earlier uniforms, as are those of the others.
+    Op(Op, [Value; 3]),
+    Load {
+        slot: Value,
+        byte_offset: Value,
+    },
+    LookUp(Table, Value),
+}
+
 /// An array of values that each invocation has to itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Local(pub usize);
 
 /// An array of constants that all invocations share, by its place in [`Program::tables`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Table {
     pub start: usize,
     pub len: usize,
@@ -74,14 +90,11 @@ impl Place {
         Self::Local { local, index: Value::Constant(index as u32) }
     }
 
-    /// Whether it is known to be the same place for every lane.
-    pub fn is_uniform(self) -> bool {
+    fn arguments_mut(&mut self) -> [Option<&mut Value>; 2] {
         match self {
-            Self::Register(_) => true,
-            Self::Local { index, .. } => matches!(index, Value::Constant(_)),
-            Self::Buffer { slot, byte_offset } => {
-                matches!([slot, byte_offset], [Value::Constant(_), Value::Constant(_)])
-            }
+            Self::Register(_) => [None, None],
+            Self::Local { index, .. } => [Some(index), None],
+            Self::Buffer { slot, byte_offset } => [Some(slot), Some(byte_offset)],
         }
     }
 }
@@ -93,15 +106,17 @@ pub(crate) enum Inst {
         op: Op,
         arguments: [Value; 3],
     },
-    /// Each lane takes its bits from the lane of `value` that `lanes` names.
+    /// Each lane takes its bits from the lane of its quad that `lanes` names.
     Shuffle {
         result: u32,
         value: Value,
         lanes: [u8; 4],
     },
+    /// Only the lanes in `mask` need the result.
     Load {
         result: u32,
         place: Place,
+        mask: Value,
     },
     /// Loads an element of a table. The index is clamped.
     LookUp {
@@ -115,10 +130,9 @@ pub(crate) enum Inst {
         value: Value,
         mask: Value,
     },
-    /// Has the host do one of [`Program::calls`].
     Call {
         results: [u32; 4],
-        call: usize,
+        call: HostCall,
         arguments: Vec<Value>,
     },
     /// Skips to the matching `EndIf` if no lane is true.
@@ -136,21 +150,24 @@ pub(crate) enum Inst {
 }
 
 impl Inst {
-    /// About how many times the machine code of a plain operation it takes.
-    fn size(&self) -> usize {
+    /// Visits each value that it reads.
+    pub fn visit_arguments(&mut self, mut visit: impl FnMut(&mut Value)) {
         match self {
-            Self::Load { place, .. } if !place.is_uniform() => 16,
-            Self::LookUp { .. } => 16,
-            Self::Store { place, .. } if !place.is_uniform() => 24,
-            Self::Store { place: Place::Buffer { .. }, .. } => 24,
-            Self::Load { place: Place::Buffer { .. }, .. } => 4,
-            Self::Call { arguments, .. } => arguments.len(),
-            Self::Op { op, .. } if *op >= Op::ShiftLeft => 4,
-            _ => 1,
+            Self::Op { arguments, .. } => arguments.iter_mut().for_each(visit),
+            Self::Call { arguments, .. } => arguments.iter_mut().for_each(visit),
+            Self::Shuffle { value, .. }
+            | Self::LookUp { index: value, .. }
+            | Self::If(value)
+            | Self::EndLoop(value) => visit(value),
+            Self::Load { place, .. } => place.arguments_mut().into_iter().flatten().for_each(visit),
+            Self::Store { place, value, mask } => {
+                place.arguments_mut().into_iter().flatten().chain([value, mask]).for_each(visit)
+            }
+            Self::EndIf | Self::Loop | Self::Fence | Self::Barrier | Self::Epilogue => (),
         }
     }
 
-    fn results(&self) -> &[u32] {
+    pub fn results(&self) -> &[u32] {
         match self {
             Self::Op { result, .. }
             | Self::Shuffle { result, .. }
@@ -165,10 +182,12 @@ impl Inst {
 #[derive(Debug)]
 pub(crate) struct LocalInfo {
     pub len: usize,
-    /// Some access has a computed index. A local of one element that has none starts at zero.
+    /// Some access has a computed index.
     pub indexed: bool,
     /// It is accessed at all. Otherwise it takes no room.
     pub is_used: bool,
+    /// It carries a value out of its scope, so it is stored before it is loaded. Other small locals start at zero.
+    pub is_carrier: bool,
 }
 
 #[derive(Debug, Default)]
@@ -176,17 +195,17 @@ pub(crate) struct Program {
     pub instructions: Vec<Inst>,
     /// How many values the instructions compute.
     pub values: usize,
-    /// The sum of the instructions' sizes.
-    pub size: usize,
     pub locals: Vec<LocalInfo>,
-    pub calls: Vec<HostCall>,
+    pub uniforms: Vec<Uniform>,
     /// The uniform and storage buffers, in the order of their slots.
     pub buffers: Vec<Descriptor>,
+    /// For each of those, whether it is a uniform buffer, which nothing changes during a draw.
+    pub is_uniform_buffer: Vec<bool>,
     /// The images and samplers. A value of such a type is an index into this.
     pub handles: Vec<Descriptor>,
     pub workgroup_words: usize,
     /// The words of every [`Table`], one after another.
     pub tables: Vec<u32>,
-    /// It reads `FragCoord.z`.
-    pub reads_depth: bool,
+    /// Each output that is not stored, with the output that has the same value.
+    pub twins: Vec<[crate::Register; 2]>,
 }

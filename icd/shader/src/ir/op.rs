@@ -1,12 +1,14 @@
 //! The operations that work lane by lane, and what each one means.
 //!
-//! [`Op::evaluate`] folds constants, and it also runs those operations that have no vector instruction.
+//! [`Op::evaluate`] folds constants, and works out uniforms. The machine does the same in vectors, where the
+//! transcendental functions may differ in their last bits.
 
 use half::f16;
 
+use super::Value;
+
 /// The prefix tells how the bits are read: as floats, signed or unsigned integers, or either kind of integer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
-#[repr(u32)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     And,
     Or,
@@ -27,6 +29,11 @@ pub(crate) enum Op {
     FSub,
     FMul,
     FDiv,
+    /// A product and a sum, each rounded. So fusing the two changes no result, which `invariant` relies on.
+    MulAdd,
+    /// If one argument is NaN, this and `FMax` give the other.
+    FMin,
+    FMax,
     FEqual,
     FLess,
     FLessOrEqual,
@@ -35,7 +42,6 @@ pub(crate) enum Op {
     Ceil,
     Trunc,
     RoundEven,
-    /// From here on, an operation can take several vector instructions, or a call.
     ShiftLeft,
     UShiftRight,
     SShiftRight,
@@ -56,28 +62,33 @@ pub(crate) enum Op {
     HalfToFloat,
     Sin,
     Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
     Atan2,
-    Sinh,
-    Cosh,
-    Tanh,
-    Asinh,
-    Acosh,
-    Atanh,
     Pow,
-    Exp,
     Exp2,
-    Log,
     Log2,
     Ldexp,
 }
 
 impl Op {
+    /// The result, if it is a constant or one of the arguments.
+    pub fn fold(self, arguments: [Value; 3]) -> Option<Value> {
+        use Value::Constant;
+        const ONE: Value = Value::float(1.0);
+        Some(match (self, arguments) {
+            (_, [Constant(x), Constant(y), Constant(z)]) => Constant(self.evaluate([x, y, z])),
+            (Self::And, [Value::ZERO, ..] | [_, Value::ZERO, _]) => Value::ZERO,
+            (Self::IAdd | Self::Or, [Value::ZERO, kept, _] | [kept, Value::ZERO, _])
+            | (Self::And, [Value::TRUE, kept, _] | [kept, Value::TRUE, _])
+            | (Self::IMul, [kept, Constant(1), _])
+            | (Self::FMul, [kept, ONE, _] | [ONE, kept, _])
+            | (Self::Select, [Value::TRUE, kept, _] | [Value::ZERO, _, kept]) => kept,
+            (Self::Select, [_, one, other]) if one == other => one,
+            _ => return None,
+        })
+    }
+
     /// The result for one lane. Where SPIR-V leaves it undefined, as for a division by zero, it is some value.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(self, [x, y, z]: [u32; 3]) -> u32 {
         let (signed_x, signed_y) = (x.cast_signed(), y.cast_signed());
         let (float_x, float_y) = (f32::from_bits(x), f32::from_bits(y));
@@ -113,6 +124,21 @@ impl Op {
             Self::FSub => (float_x - float_y).to_bits(),
             Self::FMul => (float_x * float_y).to_bits(),
             Self::FDiv => (float_x / float_y).to_bits(),
+            Self::MulAdd => (float_x * float_y + f32::from_bits(z)).to_bits(),
+            Self::FMin => {
+                if float_y < float_x || float_x.is_nan() {
+                    y
+                } else {
+                    x
+                }
+            }
+            Self::FMax => {
+                if float_x < float_y || float_x.is_nan() {
+                    y
+                } else {
+                    x
+                }
+            }
             Self::FEqual => boolean(float_x == float_y),
             Self::FLess => boolean(float_x < float_y),
             Self::FLessOrEqual => boolean(float_x <= float_y),
@@ -129,23 +155,14 @@ impl Op {
             Self::HalfToFloat => f16::from_bits(x as u16).to_f32().to_bits(),
             Self::Sin => float_x.sin().to_bits(),
             Self::Cos => float_x.cos().to_bits(),
-            Self::Tan => float_x.tan().to_bits(),
-            Self::Asin => float_x.asin().to_bits(),
-            Self::Acos => float_x.acos().to_bits(),
-            Self::Atan => float_x.atan().to_bits(),
             Self::Atan2 => float_x.atan2(float_y).to_bits(),
-            Self::Sinh => float_x.sinh().to_bits(),
-            Self::Cosh => float_x.cosh().to_bits(),
-            Self::Tanh => float_x.tanh().to_bits(),
-            Self::Asinh => float_x.asinh().to_bits(),
-            Self::Acosh => float_x.acosh().to_bits(),
-            Self::Atanh => float_x.atanh().to_bits(),
             Self::Pow => float_x.powf(float_y).to_bits(),
-            Self::Exp => float_x.exp().to_bits(),
             Self::Exp2 => float_x.exp2().to_bits(),
-            Self::Log => float_x.ln().to_bits(),
             Self::Log2 => float_x.log2().to_bits(),
-            Self::Ldexp => ((f64::from(float_x) * f64::from(signed_y).exp2()) as f32).to_bits(),
+            Self::Ldexp => {
+                let power = f64::from_bits(((signed_y.clamp(-400, 400) + 1023) as u64) << 52);
+                ((f64::from(float_x) * power) as f32).to_bits()
+            }
         }
     }
 }

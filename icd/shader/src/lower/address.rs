@@ -8,8 +8,8 @@ use rspirv::spirv::{Decoration, Op};
 use super::memory::{Pointer, Root};
 use super::{Item, Lowering};
 use crate::error::{Result, malformed};
-use crate::host::{Atomic, HostCall, argument};
 use crate::ir::{self, Place, Value};
+use crate::ir::{Atomic, HostCall, argument};
 use crate::spirv::{Id, Instruction};
 
 impl Lowering<'_> {

@@ -5,8 +5,8 @@ use rspirv::spirv::Op;
 use super::memory::Root;
 use super::{Lowering, Scalars};
 use crate::error::Result;
-use crate::host::{Atomic, HostCall, argument};
 use crate::ir::{self, Place, Value};
+use crate::ir::{Atomic, HostCall, argument};
 use crate::spirv::Instruction;
 
 impl Lowering<'_> {

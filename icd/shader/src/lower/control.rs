@@ -21,6 +21,12 @@ struct Frame<'a> {
     passed: HashSet<Id>,
     /// The header and the merge block of each loop that is open.
     loops: Vec<(Id, Id)>,
+    /// The blocks that a branch leads to, and that have not been lowered.
+    awaited: HashSet<Id>,
+    /// The lanes that called, and how many instructions that end an invocation had been lowered by then.
+    callers: Value,
+    earlier_kills: usize,
+    has_returned: bool,
     returned_lanes: Place,
     return_value: Local,
 }
@@ -54,7 +60,7 @@ impl<'a> Lowering<'a> {
             return Err(malformed(format!("function %{id} starts with the header of a loop")));
         }
         frame.passed.insert(order[0].label);
-        self.block(order[0], &frame)?;
+        self.block(order[0], &mut frame)?;
         for block in &order[1..] {
             self.later_block(block, &mut frame)?;
         }
@@ -63,7 +69,7 @@ impl<'a> Lowering<'a> {
         }
 
         self.call_depth -= 1;
-        self.code.set_mask(self.take_lanes(frame.returned_lanes));
+        self.rejoin(&mut frame, |frame| frame.returned_lanes);
         Ok(self.load_local(frame.return_value, result_len))
     }
 
@@ -80,6 +86,10 @@ impl<'a> Lowering<'a> {
             targets,
             passed: HashSet::new(),
             loops: Vec::new(),
+            awaited: HashSet::new(),
+            callers: code.mask(),
+            earlier_kills: self.kills,
+            has_returned: false,
             returned_lanes: Place::element(code.local(1), 0),
             return_value: code.local(result_len),
         })
@@ -98,22 +108,45 @@ impl<'a> Lowering<'a> {
         }
         frame.passed.insert(block.label);
 
-        let target = &frame.targets[&block.label];
-        self.code.begin_masked(self.take_lanes(target.waiting_lanes));
-        for &(phi, local) in &target.phis {
+        // Most of a shader runs for all its lanes, where it needs no test and no masked stores.
+        let is_for_all = frame.awaited.remove(&block.label)
+            && frame.awaited.is_empty()
+            && frame.loops.is_empty()
+            && !frame.has_returned;
+        if is_for_all {
+            self.rejoin(frame, |frame| frame.targets[&block.label].waiting_lanes);
+        } else {
+            self.code.begin_masked(self.take_lanes(frame.targets[&block.label].waiting_lanes));
+        }
+        for &(phi, local) in &frame.targets[&block.label].phis {
             self.define(phi, self.load_local(local, self.result_len(phi)?))?;
         }
         self.block(block, frame)?;
-        self.code.end_masked();
+        if !is_for_all {
+            self.code.end_masked();
+        }
         Ok(())
     }
 
-    fn block(&mut self, block: &Block, frame: &Frame) -> Result<()> {
+    /// Makes the lanes in a set the current ones. They must be all the callers that have not been killed.
+    fn rejoin(&mut self, frame: &mut Frame, set: impl FnOnce(&Frame) -> Place) {
+        let lanes = self.take_lanes(set(frame));
+        if self.kills > frame.earlier_kills {
+            if frame.callers == self.entry_mask {
+                self.entry_mask = lanes;
+            }
+            (frame.callers, frame.earlier_kills) = (lanes, self.kills);
+        }
+        self.code.set_mask(frame.callers);
+    }
+
+    fn block(&mut self, block: &Block, frame: &mut Frame) -> Result<()> {
         for instruction in &block.body {
             self.instruction(instruction)?;
         }
         let (code, terminator) = (self.code, &block.terminator);
         let lanes = code.mask();
+        frame.has_returned |= matches!(terminator.op, Op::Return | Op::ReturnValue);
         match terminator.op {
             Op::Branch => self.branch(frame, block, terminator.word(0)?, lanes)?,
             Op::BranchConditional => {
@@ -136,16 +169,22 @@ impl<'a> Lowering<'a> {
                 self.store_local(frame.return_value, &self.operand(terminator, 0)?, lanes);
                 self.add_lanes(frame.returned_lanes, lanes);
             }
-            Op::Kill | Op::TerminateInvocation => self.discard(),
+            Op::Kill | Op::TerminateInvocation => {
+                self.kills += 1;
+                self.discard();
+            }
             Op::Unreachable => {}
             _ => return Err(terminator.unsupported()),
         }
         self.spend(0)
     }
 
-    fn branch(&mut self, frame: &Frame, from: &Block, to: Id, lanes: Value) -> Result<()> {
+    fn branch(&mut self, frame: &mut Frame, from: &Block, to: Id, lanes: Value) -> Result<()> {
         if frame.passed.contains(&to) && frame.loops.iter().all(|&(header, _)| header != to) {
             return Err(malformed(format!("a branch leads back to %{to}, which heads no loop around it")));
+        }
+        if !frame.passed.contains(&to) {
+            frame.awaited.insert(to);
         }
         let target = &frame.targets[&to];
         for &(phi, local) in &target.phis {
@@ -188,7 +227,7 @@ impl<'a> Lowering<'a> {
         let is_control = instruction.op == Op::ControlBarrier && self.module.has_barriers;
         let scope = self.constant(instruction.word(0)?)?;
         self.code.fence();
-        // The lanes of one vector are always in step, so a narrower scope has nothing to wait for.
+        // The lanes of a subgroup are always in step, so a narrower scope has nothing to wait for.
         if is_control && self.source.stage == Stage::Compute && scope == Scope::Workgroup as u32 {
             self.code.barrier();
         }

@@ -3,6 +3,7 @@
 use rspirv::spirv::GlslStd450Op as Glsl;
 
 use super::arithmetic::extract_field;
+use super::transcendental::derived;
 use super::{Lowering, Scalars};
 use crate::error::Result;
 use crate::ir::{Builder, Op, Value};
@@ -39,7 +40,7 @@ impl Lowering<'_> {
         if let Some(op) = same_binary(function) {
             return self.map(call, |[x, y]| code.binary(op, x, y));
         }
-        if let Some(build) = compound_unary(function) {
+        if let Some(build) = compound_unary(function).or_else(|| derived(function)) {
             return self.map(call, |[x]| build(code, x));
         }
         let clamp =
@@ -143,19 +144,7 @@ fn same_unary(function: Glsl) -> Option<Op> {
         Glsl::Sqrt => Op::Sqrt,
         Glsl::Sin => Op::Sin,
         Glsl::Cos => Op::Cos,
-        Glsl::Tan => Op::Tan,
-        Glsl::Asin => Op::Asin,
-        Glsl::Acos => Op::Acos,
-        Glsl::Atan => Op::Atan,
-        Glsl::Sinh => Op::Sinh,
-        Glsl::Cosh => Op::Cosh,
-        Glsl::Tanh => Op::Tanh,
-        Glsl::Asinh => Op::Asinh,
-        Glsl::Acosh => Op::Acosh,
-        Glsl::Atanh => Op::Atanh,
-        Glsl::Exp => Op::Exp,
         Glsl::Exp2 => Op::Exp2,
-        Glsl::Log => Op::Log,
         Glsl::Log2 => Op::Log2,
         _ => return None,
     })

@@ -9,8 +9,8 @@ use super::memory::{Pointer, Root};
 use super::{Item, Lowering, Scalars};
 use crate::Registers;
 use crate::error::Result;
-use crate::host::{Arguments, HostCall, LodKind, SampleKind, argument};
 use crate::ir::{self, Value};
+use crate::ir::{Arguments, HostCall, LodKind, SampleKind, argument};
 use crate::spirv::{ImageType, Instruction, Kind, Type};
 
 const CUBE_FACES: u32 = 6;

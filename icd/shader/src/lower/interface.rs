@@ -143,9 +143,7 @@ impl Lowering<'_> {
         if vertex >= MAX_PRIMITIVE_VERTICES || place >= VERTEX_COMPONENTS {
             return Err(malformed("the geometry shader reads more than a primitive has"));
         }
-        Ok(Register(
-            offset_of!(Registers, vertices) + (vertex * VERTEX_COMPONENTS + place) * size_of::<Lanes>(),
-        ))
+        Ok(Register::of_vertex(vertex, place))
     }
 
     /// The register behind a slot that is in use, which goes into the reflection too.
@@ -170,7 +168,6 @@ impl Lowering<'_> {
                 if built_in == BuiltIn::HelperInvocation && class == StorageClass::Input {
                     return Ok(Register(offset_of!(Registers, live)));
                 }
-                self.reads_depth |= (built_in, index) == (BuiltIn::FragCoord, 2);
                 let (field, len) = self.built_in(built_in, class)?;
                 if index >= len {
                     return Err(malformed(format!("the built-in {built_in:?} has the wrong type")));

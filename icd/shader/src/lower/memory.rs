@@ -6,8 +6,8 @@ use rspirv::spirv::{Decoration, Op, StorageClass};
 
 use super::{Item, LIVE, Lowering, Scalars};
 use crate::error::{Result, malformed};
-use crate::host::{Arguments, Atomic, HostCall, argument};
 use crate::ir::{self, FIRST_BUFFER_SLOT, Local, PUSH_CONSTANT_SLOT, Place, Value, WORKGROUP_SLOT};
+use crate::ir::{Arguments, Atomic, HostCall, argument};
 use crate::spirv::{Instruction, Kind, MatrixLayout, Shape, Type};
 use crate::{Descriptor, limits};
 
@@ -94,9 +94,12 @@ impl Lowering<'_> {
                 (Root::Workgroup, start)
             }
             StorageClass::PushConstant => (Root::PushConstants, 0),
-            StorageClass::Uniform | StorageClass::StorageBuffer => {
+            class @ (StorageClass::Uniform | StorageClass::StorageBuffer) => {
                 let first_slot = FIRST_BUFFER_SLOT + self.buffers.len() as u32;
                 self.buffers.extend(self.descriptors(instruction, &pointee)?);
+                // Older SPIR-V has storage buffers in this class too, with `BufferBlock` in place of `Block`.
+                let is_uniform = class == StorageClass::Uniform && self.holds_blocks(&pointee);
+                self.is_uniform_buffer.resize(self.buffers.len(), is_uniform);
                 match pointee.kind {
                     Kind::Sequence { .. } => (Root::Buffers { first_slot }, 0),
                     _ => (Root::Buffer { slot: Value::Constant(first_slot) }, 0),
@@ -292,7 +295,7 @@ impl Lowering<'_> {
             return Err(instruction.mismatch());
         };
         let mut arguments = [Value::ZERO; argument::COUNT];
-        arguments[argument::RESOURCE] = *slot;
+        (arguments[argument::MASK], arguments[argument::RESOURCE]) = (code.mask(), *slot);
         let [size, ..] = code.call(HostCall::BufferSize, &arguments);
         let bytes = code.binary(ir::Op::ISub, code.binary(ir::Op::UMax, size, array.offset), array.offset);
         Ok(code.with_constant(ir::Op::UDiv, bytes, *byte_stride))

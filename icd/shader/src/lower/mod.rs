@@ -20,6 +20,7 @@ mod modes;
 mod operands;
 mod slots;
 mod tables;
+mod transcendental;
 
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -64,15 +65,17 @@ struct Lowering<'a> {
     /// The variables that the entry point names as its interface.
     listed: &'a [Id],
     tables: Tables,
-    reads_depth: bool,
     /// The `SampleMask` input is to be the coverage that the early tests leave.
     post_depth_coverage: bool,
     reflection: Reflection,
     buffers: Vec<Descriptor>,
+    is_uniform_buffer: Vec<bool>,
     handles: Vec<Descriptor>,
     workgroup_words: usize,
-    /// The lanes that started. What other lanes hold in their variables does not matter.
+    /// The lanes that started, less some that have been killed. What other lanes hold in their variables does not matter.
     entry_mask: Value,
+    /// How many instructions that end an invocation have been lowered.
+    kills: usize,
     call_depth: usize,
     loop_depth: usize,
     work: Cell<usize>,
@@ -97,13 +100,14 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
         interface: Interface::default(),
         listed,
         tables: Tables::new(module.variables_written_once()),
-        reads_depth: false,
         post_depth_coverage: false,
         reflection: Reflection::default(),
         buffers: Vec::new(),
+        is_uniform_buffer: Vec::new(),
         handles: Vec::new(),
         workgroup_words: 0,
         entry_mask,
+        kills: 0,
         call_depth: 0,
         loop_depth: 0,
         work: Cell::new(0),
@@ -116,8 +120,8 @@ pub(crate) fn lower(source: &Source) -> Result<(Program, Reflection)> {
     lowering.connect_interface()?;
     lowering.spend(0)?;
 
-    let Lowering { buffers, handles, workgroup_words, reads_depth, reflection, .. } = lowering;
-    Ok((Program { buffers, handles, workgroup_words, reads_depth, ..code.finish() }, reflection))
+    let Lowering { buffers, is_uniform_buffer, handles, workgroup_words, reflection, .. } = lowering;
+    Ok((Program { buffers, is_uniform_buffer, handles, workgroup_words, ..code.finish() }, reflection))
 }
 
 impl Lowering<'_> {
@@ -171,7 +175,6 @@ impl Lowering<'_> {
     fn spend(&self, work: usize) -> Result<()> {
         self.work.set(limits::WORK.check(self.work.get().saturating_add(work))?);
         limits::INSTRUCTIONS.check(self.code.size())?;
-        limits::CROSSINGS.check(self.code.crossings())?;
         limits::LOCAL_SCALARS.check(self.code.local_scalars()).map(drop)
     }
 

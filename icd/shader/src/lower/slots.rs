@@ -147,7 +147,7 @@ impl Lowering<'_> {
     }
 
     /// Whether a type is a block, or an array of them.
-    fn holds_blocks(&self, ty: &Type) -> bool {
+    pub(super) fn holds_blocks(&self, ty: &Type) -> bool {
         match &ty.kind {
             Kind::Struct { id, .. } => self.module.decoration((*id, None), Decoration::Block).is_some(),
             Kind::Sequence { element, .. } => self.holds_blocks(element),

@@ -166,8 +166,8 @@ fn the_largest_shaders_are_compiled_or_refused_in_time() {
             (long(500, "x += y * #.5; if (x > 1) x = data[uint(x)];"), COMPILED),
             (long(20_000, "barrier();"), COMPILED),
             (alive_across(1_000, 2_400, "while (x > 1) x /= 3;"), COMPILED),
-            (alive_across(14_000, 2_400, "while (x > 1) x /= 3;"), "a value alive across it"),
-            (alive_across(30_000, 1, "x = sin(x);"), "values alive at once"),
+            (alive_across(14_000, 2_400, "while (x > 1) x /= 3;"), COMPILED),
+            (alive_across(30_000, 1, "x = sin(x);"), COMPILED),
         ]
     });
 }

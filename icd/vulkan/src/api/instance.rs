@@ -42,6 +42,8 @@ unsafe extern "system" fn vkCreateInstance(
             array((*info).pp_enabled_extension_names, (*info).enabled_extension_count),
         )?;
         let config = Config::from_env().map_err(frisket_render::Error::from)?;
+        let bad_variable = |problem| Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, problem);
+        frisket_simd::InstructionSet::check_variable().map_err(bad_variable)?;
         let physical_devices = Owned::<vk::PhysicalDevice>::new();
         let requested_version = (*info).p_application_info.as_ref().map_or(0, |it| it.api_version);
         physical_devices.create(PhysicalDevice { config, requested_version });

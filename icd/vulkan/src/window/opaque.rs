@@ -6,8 +6,12 @@ use frisket_render::Memory;
 /// window with an alpha channel, or a compositor's screenshot, would otherwise show through.
 pub(super) fn read_opaque(pixels: &Memory, offset: usize, bytes: &mut [u8]) {
     const ALPHA_MASK: u32 = 0xFF00_0000;
-    pixels.read_into(offset, bytes);
-    for pixel in bytes.as_chunks_mut().0 {
-        *pixel = (u32::from_le_bytes(*pixel) | ALPHA_MASK).to_le_bytes();
+    /// A part is still in the first-level cache when its alpha is set.
+    const PART_BYTES: usize = 8 << 10;
+    for (start, part) in (offset..).step_by(PART_BYTES).zip(bytes.chunks_mut(PART_BYTES)) {
+        pixels.read_into(start, part);
+        for pixel in part.as_chunks_mut().0 {
+            *pixel = (u32::from_le_bytes(*pixel) | ALPHA_MASK).to_le_bytes();
+        }
     }
 }

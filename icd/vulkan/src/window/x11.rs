@@ -4,14 +4,22 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::fs::File;
 
 use ash::vk;
 use frisket_render::Memory;
 use libloading::Library;
+use memmap2::MmapMut;
+use parking_lot::Mutex;
+use rustix::fs::{MemfdFlags, SealFlags, fcntl_add_seals, memfd_create};
+use rustix::net::{AddressFamily, getsockname};
 use x11rb::connection::Connection;
-use x11rb::errors::ReplyError;
+use x11rb::errors::{ReplyError, ReplyOrIdError};
 use x11rb::image::{BitsPerPixel, Image, ImageOrder, ScanlinePad};
-use x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, GcontextWrapper, GetGeometryReply, VisualClass};
+use x11rb::protocol::shm::ConnectionExt as _;
+use x11rb::protocol::xproto::{
+    ConnectionExt, CreateGCAux, GcontextWrapper, GetGeometryReply, ImageFormat, VisualClass,
+};
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 
 use super::opaque::read_opaque;
@@ -63,8 +71,16 @@ impl Server {
         })
     }
 
+    /// Sending a file over anything but a local socket would close the connection.
+    fn can_share_memory(&self) -> bool {
+        let is_local =
+            getsockname(&self.0).is_ok_and(|address| address.address_family() == AddressFamily::UNIX);
+        let version = || self.0.shm_query_version().ok()?.reply().ok();
+        is_local && version().is_some_and(|it| (it.major_version, it.minor_version) >= (1, 2))
+    }
+
     pub fn window(self, id: u32) -> Window {
-        Window { server: self, id }
+        Window { can_share: self.can_share_memory(), server: self, id, canvas: Mutex::default() }
     }
 }
 
@@ -72,6 +88,27 @@ impl Server {
 pub struct Window {
     server: Server,
     id: u32,
+    /// The server can take an image from a file in memory, which is quicker than from the socket.
+    can_share: bool,
+    canvas: Mutex<Option<Canvas>>,
+}
+
+/// The file that images are copied to on their way to the server.
+struct Canvas {
+    file: File,
+    bytes: MmapMut,
+}
+
+impl Canvas {
+    fn new(size: usize) -> std::io::Result<Self> {
+        let file =
+            File::from(memfd_create("frisket-image", MemfdFlags::CLOEXEC | MemfdFlags::ALLOW_SEALING)?);
+        file.set_len(size as u64)?;
+        // SAFETY: nobody else has the file yet, and once it is sealed only this mapping can change it.
+        let bytes = unsafe { MmapMut::map_mut(&file) }?;
+        fcntl_add_seals(&file, SealFlags::SHRINK | SealFlags::FUTURE_WRITE)?;
+        Ok(Self { file, bytes })
+    }
 }
 
 impl Window {
@@ -87,25 +124,57 @@ impl Window {
 
     /// Copies rows of `B8G8R8A8` texels to the window's top left corner.
     pub fn show(&self, pixels: &Memory, extent: vk::Extent2D) -> Result<(), Failure> {
+        let (size, depth) = ([extent.width as u16, extent.height as u16], self.geometry()?.depth);
+        let context =
+            GcontextWrapper::create_gc(&self.server.0, self.id, &CreateGCAux::new()).map_err(lost)?;
+        let mut canvas = self.canvas.lock();
+        if self.can_share && canvas.as_ref().is_none_or(|canvas| canvas.bytes.len() != pixels.size()) {
+            *canvas = Canvas::new(pixels.size()).ok();
+        }
+        if let Some(Canvas { file, bytes }) = &mut *canvas
+            && let Ok(file) = file.try_clone()
+        {
+            read_opaque(pixels, 0, bytes);
+            if self.put_shared(file, context.gcontext(), size, depth).is_ok() {
+                return Ok(());
+            }
+        }
+
         let mut bytes = vec![0; pixels.size()];
         read_opaque(pixels, 0, &mut bytes);
-        let (width, height, depth) = (extent.width as u16, extent.height as u16, self.geometry()?.depth);
         let image = Image::new(
-            width,
-            height,
+            size[0],
+            size[1],
             ScanlinePad::Pad32,
             depth,
             BitsPerPixel::B32,
             ImageOrder::LsbFirst,
             Cow::Owned(bytes),
         );
-
-        let connection = &self.server.0;
-        let context = GcontextWrapper::create_gc(connection, self.id, &CreateGCAux::new()).map_err(lost)?;
         let requests =
-            image.map_err(lost)?.put(connection, self.id, context.gcontext(), 0, 0).map_err(lost)?;
+            image.map_err(lost)?.put(&self.server.0, self.id, context.gcontext(), 0, 0).map_err(lost)?;
         // Checking keeps any error out of the application's event queue.
         requests.into_iter().try_for_each(|request| request.check().map_err(lost))
+    }
+
+    /// It leaves nothing on the server, since a program may close its connection before it destroys the surface.
+    fn put_shared(
+        &self,
+        file: File,
+        context: u32,
+        [width, height]: [u16; 2],
+        depth: u8,
+    ) -> Result<(), ReplyOrIdError> {
+        let (connection, format) = (&self.server.0, ImageFormat::Z_PIXMAP.into());
+        let segment = connection.generate_id()?;
+        let requests = [
+            connection.shm_attach_fd(segment, file, true)?,
+            connection.shm_put_image(
+                self.id, context, width, height, 0, 0, width, height, 0, 0, depth, format, false, segment, 0,
+            )?,
+            connection.shm_detach(segment)?,
+        ];
+        Ok(requests.map(|request| request.check()).into_iter().collect::<Result<(), _>>()?)
     }
 
     fn geometry(&self) -> Result<GetGeometryReply, Failure> {

@@ -1,11 +1,11 @@
 //! Runs the loads and the demo's scenes on the unit and on lavapipe, checks that their stencil images agree, and
 //! prints the tables of `docs/performance.md`.
 
-mod plot;
 mod tables;
 
 use anyhow::{Context, Result, ensure};
 use ash::vk;
+use frisket_bench::figures::print_table;
 use frisket_bench::{Drivers, Kind, Load, Timing, UNITS};
 use frisket_client::{Gpu, Target};
 
@@ -105,7 +105,7 @@ fn print_growth(drivers: &Drivers) -> Result<()> {
         ];
         rows.push(format!("{name} | {} | {}", figures.join(" | "), peak_memory()?));
     }
-    tables::print(
+    print_table(
         "Measured: growth",
         "Load | Cycles, times | Host time, times | Wall time, times | Peak memory so far, MB",
         rows,
@@ -129,7 +129,7 @@ fn print_lanes(drivers: &Drivers) -> Result<()> {
         rows.push(cells.join(" | "));
     }
     let lanes = UNITS.map(|(lanes, _)| lanes.to_string()).join(" | ");
-    tables::print("Measured: samples a clock, by lanes", &format!("Load | {lanes}"), rows);
+    print_table("Measured: samples a clock, by lanes", &format!("Load | {lanes}"), rows);
     Ok(())
 }
 
@@ -140,9 +140,5 @@ fn main() -> Result<()> {
     let scenes = frisket::scene_names().map(|name| Program::Scene(name).compare(name.to_owned(), &drivers));
     let rows = loads.chain(scenes).collect::<Result<Vec<_>>>()?;
     tables::print_all(&rows);
-    print_lanes(&drivers)?;
-    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("performance.svg");
-    plot::draw(&rows[..Load::ALL.len()], &path)?;
-    println!("The plot is {}", path.display());
-    Ok(())
+    print_lanes(&drivers)
 }

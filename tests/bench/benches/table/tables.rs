@@ -1,36 +1,11 @@
 //! The figures as Markdown, the measured ones apart from those that follow from them.
 
+use frisket_bench::figures::{
+    PCIE_BYTES_PER_SECOND, UART_BYTES_PER_SECOND, grouped, milliseconds, print_table, unit_seconds,
+};
 use frisket_driver::Report;
 
 use crate::Row;
-
-/// The board's clock.
-const CLOCK_HZ: f64 = 100e6;
-/// Each way: four lanes of 5 Gbit/s with 8b/10b coding, and 24 bytes of overhead on each packet of 128.
-const PCIE_BYTES_PER_SECOND: f64 = 4.0 * 500e6 * 128.0 / 152.0;
-/// Each way: 3 Mbaud with ten bits a byte.
-const UART_BYTES_PER_SECOND: f64 = 300e3;
-
-pub fn unit_seconds(report: &Report) -> f64 {
-    report.cycles as f64 / CLOCK_HZ
-}
-
-pub fn print(title: &str, heading: &str, rows: impl IntoIterator<Item = String>) {
-    println!("### {title}\n\n| {heading} |\n|---{}|", "|--:".repeat(heading.matches('|').count()));
-    rows.into_iter().for_each(|row| println!("| {row} |"));
-    println!();
-}
-
-fn grouped(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
-}
-
-fn milliseconds(seconds: f64) -> String {
-    if seconds < 0.1 { format!("{:.1}", seconds * 1e3) } else { grouped((seconds * 1e3).round() as u64) }
-}
 
 fn counted(report: &Report) -> Vec<String> {
     let Report { cycles, busy_cycles, test_cycles, tile_cycles, stall_cycles, samples_tested, .. } = *report;
@@ -66,7 +41,7 @@ fn derived(row: &Row) -> Vec<String> {
 
 pub fn print_all(rows: &[Row]) {
     let table = |title, heading: &str, cells: fn(&Row) -> Vec<String>| {
-        print(
+        print_table(
             title,
             &format!("Load | {heading}"),
             rows.iter().map(|row| format!("{} | {}", row.name, cells(row).join(" | "))),

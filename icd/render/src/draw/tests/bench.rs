@@ -1,12 +1,12 @@
 //! A render pass instance to draw into, with no Vulkan around it.
 
-use std::process::Command;
 use std::sync::{Arc, LazyLock};
 
 use ash::vk;
 use frisket_driver::{Config, Report};
-use frisket_shader::{Shader, Source, Stage};
+use frisket_shader::{Shader, Stage};
 
+use crate::glsl::compile;
 use crate::rendering::{Draw, GraphicsShaders, Rendering, Step, VertexBuffers};
 use crate::units::Units;
 use crate::{Attachment, Format, GraphicsState, Load, Memory, Packed, Plane, Targets, VertexAttribute};
@@ -15,24 +15,6 @@ use crate::{Attachment, Format, GraphicsState, Load, Memory, Packed, Plane, Targ
 pub type Vertex = [[f32; 4]; 2];
 
 pub const WHITE: [f32; 4] = [1.0; 4];
-
-fn compile(stage: Stage, extension: &str, glsl: &str) -> Arc<Shader> {
-    let directory = tempfile::tempdir().unwrap();
-    let source = format!("shader.{extension}");
-    std::fs::write(
-        directory.path().join(&source),
-        format!("#version 450\n#extension GL_EXT_multiview : require\n{glsl}"),
-    )
-    .unwrap();
-    let glslang = Command::new("glslangValidator").current_dir(&directory).args(["-V", &source]).output();
-    let log = glslang.expect("install glslang-tools").stdout;
-    let bytes = std::fs::read(directory.path().join(format!("{extension}.spv")));
-    let bytes = bytes.unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&log)));
-    let words: Vec<u32> = bytes.chunks(size_of::<u32>()).map(bytemuck::pod_read_unaligned).collect();
-    Arc::new(
-        Shader::compile(&Source { stage, words: &words, entry_point: "main", specialization: &[] }).unwrap(),
-    )
-}
 
 /// A vertex shader that passes the position and the colour on, and then runs `body`.
 pub fn vertex_shader(body: &str) -> Arc<Shader> {

@@ -7,8 +7,10 @@ mod fragments;
 mod geometry;
 mod multisampling;
 mod primitives;
+mod rooms;
 mod targets;
 mod tiles;
+mod visibility;
 
 use ash::vk;
 

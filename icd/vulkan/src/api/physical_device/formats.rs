@@ -1,15 +1,9 @@
 //! What each format can be used for. It all follows from the renderer's format table.
 
 use ash::vk::{self, FormatFeatureFlags as Feature, ImageCreateFlags as Create, ImageUsageFlags as Usage};
-use frisket_render::{Format, Numeric};
+use frisket_render::{Format, Image, Numeric};
 
 use super::limits::{LIMITS, SAMPLE_COUNTS};
-use crate::api::memory::heap_size;
-
-/// The limits allow an image of terabytes, so memory is what bounds one. This holds the largest level of any format.
-fn max_image_bytes() -> u64 {
-    heap_size().max(1 << 32)
-}
 
 /// For each usage, the features of which a format needs one.
 const NEEDS: [(Usage, &[Feature]); 5] = [
@@ -132,6 +126,6 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Option<vk:
         max_mip_levels: width.ilog2() + 1,
         max_array_layers,
         sample_counts: if multisampled { SAMPLE_COUNTS } else { vk::SampleCountFlags::TYPE_1 },
-        max_resource_size: max_image_bytes(),
+        max_resource_size: Image::MAX_PLANE_BYTES,
     })
 }

@@ -1,0 +1,121 @@
+//! Takes a draw from its indices to triangles that the unit can walk, a group of primitives at a time.
+
+mod amplify;
+mod bias;
+mod groups;
+mod indices;
+mod outputs;
+mod project;
+mod setup;
+mod vertex;
+
+use frisket_shader::batch::Machine;
+
+use self::amplify::amplify;
+pub use self::groups::Group;
+use self::indices::vertex_index;
+pub use self::outputs::Outputs;
+use self::outputs::ShadedVertex;
+use self::project::{Outcome, Projection};
+pub use self::setup::Primitive;
+use self::setup::set_up;
+use self::vertex::Vertices;
+use crate::draw::plan::{PerVertex, Plan, Route};
+
+/// What some groups come to.
+#[derive(Default)]
+pub struct Product<'a> {
+    pub primitives: Vec<Primitive<'a>>,
+    /// Those of the primitives' vertices.
+    pub outputs: Outputs,
+    /// For transform feedback: primitives from before clipping, which wait for those of earlier groups.
+    captured: Vec<(&'a Plan<'a>, [ShadedVertex; 3])>,
+}
+
+impl<'a> Product<'a> {
+    fn add(&mut self, plan: &'a Plan<'a>, vertices: [ShadedVertex; 3]) {
+        if plan.draw.feedback.is_some() {
+            self.captured.push((plan, vertices));
+        }
+        if !matches!(plan.route, Route::Nowhere) {
+            set_up(plan, vertices, &self.outputs, |primitive| self.primitives.push(primitive));
+        }
+    }
+
+    /// Writes to the transform feedback buffers. Call it for each product in turn.
+    pub fn capture(&mut self) {
+        for (plan, vertices) in std::mem::take(&mut self.captured) {
+            let (draw, outputs) = (plan.draw, &self.outputs);
+            let Some(feedback) = &draw.feedback else { continue };
+            let words = vertices[..plan.corners]
+                .iter()
+                .map(|vertex| plan.captures.clone().map(|it| outputs.get(vertex.slot, it)));
+            let was_captured = feedback.capture(draw.shaders.last().reflection(), words);
+            draw.feedback_query.iter().for_each(|query| query.add_primitive(was_captured));
+        }
+    }
+}
+
+/// The memory that one thread works in.
+#[derive(Default)]
+pub struct Geometry {
+    machine: Machine,
+    vertices: Vertices,
+    /// Each primitive's `PrimitiveId`, and the numbers of its vertices.
+    primitives: Vec<(u32, PerVertex<u16>)>,
+    projection: Projection,
+}
+
+impl Geometry {
+    pub fn process<'a>(&mut self, group: &Group<'a>, product: &mut Product<'a>) {
+        self.assemble(group);
+        let (plan, view, Self { machine, vertices, primitives, projection }) = (group.plan, group.view, self);
+        if let Some(shader) = &plan.geometry_shader {
+            let mut inputs = Outputs::default();
+            vertices.shade(group, machine, &shader.shader().reflection().vertex_inputs, &mut inputs);
+            let slots = Vec::from_iter(
+                primitives
+                    .iter()
+                    .map(|&(id, numbers)| (id, numbers.map(|it| vertices.get(it, view, id).slot))),
+            );
+            let emitted = amplify(group, shader, machine, (&slots, &inputs), &mut product.outputs);
+            return emitted.into_iter().for_each(|corners| product.add(plan, corners));
+        }
+
+        vertices.shade(group, machine, &plan.outputs, &mut product.outputs);
+        let is_quick =
+            Projection::suits(plan) && plan.draw.feedback.is_none() && !matches!(plan.route, Route::Nowhere);
+        if is_quick {
+            projection.project(plan, vertices, &product.outputs);
+        }
+        for &(id, numbers) in &*primitives {
+            let numbers = plan.topology.corners_of(numbers);
+            match if is_quick {
+                projection.triangle(plan, vertices, numbers, view, id)
+            } else {
+                Outcome::NeedsCare
+            } {
+                Outcome::Invisible => (),
+                Outcome::Ready(primitive) => product.primitives.push(primitive),
+                Outcome::NeedsCare => product.add(plan, numbers.map(|number| vertices.get(number, view, id))),
+            }
+        }
+    }
+
+    fn assemble(&mut self, group: &Group) {
+        let (draw, topology) = (group.plan.draw, group.plan.topology);
+        self.vertices.clear();
+        self.primitives.clear();
+        for piece in &group.pieces {
+            let primitives =
+                topology.split(piece.run.clone(), piece.numbers.clone(), draw.state.last_vertex_provokes);
+            for (number, places) in piece.numbers.clone().zip(primitives) {
+                let mut numbers = PerVertex::default();
+                for (number, &place) in numbers.iter_mut().zip(&places[..topology.vertices()]) {
+                    *number = self.vertices.add(vertex_index(draw, place), piece.instance);
+                }
+                self.primitives.push((piece.first_id.wrapping_add(number as u32), numbers));
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Runs real programs on Frisket and on lavapipe, checks that their pictures agree, and prints the tables with which
+//! `docs/performance.md` begins. Its arguments, if it has any, name the programs to run.
+
+mod plot;
+mod programs;
+mod runs;
+mod tables;
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use ash::vk;
+use frisket_client::{Gpu, Options};
+
+use crate::programs::{DRAW_SCENE, Length, Program};
+use crate::runs::{Cost, Driver, Runner, differing_share};
+
+/// Drivers may differ at edges, and where two depths are a step apart.
+const MOST_DIFFERING: f64 = 0.01;
+/// With these, Frisket uses all that the CPU has, and then all but AVX-512.
+const INSTRUCTION_SETS: [&str; 2] = ["avx512", "avx2"];
+const LAVAPIPE_RUNS: usize = 3;
+
+/// A program's two runs on one driver.
+struct Runs {
+    short: Cost,
+    long: Cost,
+    frames: u32,
+}
+
+impl Runs {
+    fn a_frame(&self, figure: impl Fn(&Cost) -> f64) -> f64 {
+        (figure(&self.long) - figure(&self.short)) / f64::from(self.frames)
+    }
+
+    fn host_seconds(&self) -> f64 {
+        self.a_frame(|cost| cost.host_seconds)
+    }
+}
+
+struct Row {
+    program: Program,
+    /// For each of [`INSTRUCTION_SETS`].
+    frisket: [Runs; 2],
+    lavapipe: Runs,
+    /// Lavapipe's run to the first frame, with no shader cache.
+    cold: Cost,
+    differing: f64,
+}
+
+impl Row {
+    fn measure(program: Program, runner: &Runner) -> Result<Self> {
+        eprintln!("running {}", program.name);
+        let picture = |driver: &str| runner.directory.join(format!("{}-{driver}.png", program.name));
+        let theirs = picture("lavapipe");
+        let cold = runner.measure(program, program.first_frame(), Driver::ColdLavapipe, &theirs)?;
+        let median = |length| {
+            let runs = (0..LAVAPIPE_RUNS).map(|_| runner.measure(program, length, Driver::Lavapipe, &theirs));
+            let mut runs = runs.collect::<Result<Vec<_>>>()?;
+            runs.sort_by(|one, other| one.host_seconds.total_cmp(&other.host_seconds));
+            anyhow::Ok(runs.swap_remove(LAVAPIPE_RUNS / 2))
+        };
+        let lavapipe =
+            Runs { short: median(Length::Short)?, long: median(Length::Long)?, frames: program.frames() };
+        runner.take_still(program, Driver::Lavapipe, &theirs)?;
+
+        let mut differing = 0.0f64;
+        let [widest, narrower] = INSTRUCTION_SETS.map(|set| {
+            let (driver, ours) = (Driver::Frisket(set), picture(set));
+            let (short, long) = (
+                runner.measure(program, Length::Short, driver, &ours)?,
+                runner.measure(program, Length::Long, driver, &ours)?,
+            );
+            ensure!(long.report.samples_tested > 0, "{} sent the unit nothing", program.name);
+            runner.take_still(program, driver, &ours)?;
+            differing = differing.max(differing_share(&ours, &theirs)?);
+            ensure!(
+                differing <= MOST_DIFFERING,
+                "{:.1}% of {} differs from {}",
+                100.0 * differing,
+                ours.display(),
+                theirs.display()
+            );
+            Ok(Runs { short, long, frames: program.frames() })
+        });
+        Ok(Self { program, frisket: [widest?, narrower?], lavapipe, cold, differing })
+    }
+
+    /// The host's CPU time for a frame over lavapipe's, with one of [`INSTRUCTION_SETS`].
+    fn host_ratio(&self, set: usize) -> f64 {
+        self.frisket[set].host_seconds() / self.lavapipe.host_seconds()
+    }
+}
+
+/// Draws a scene of the demo on whichever driver the loader finds, and writes the last frame as a PPM file.
+fn draw_scene(name: &str, frames: u32, path: &str) -> Result<()> {
+    let gpu = Gpu::open(Options::default())?;
+    let (target, draw) = frisket::prepare_scene(&gpu, name)?;
+    (0..frames).try_for_each(|_| draw())?;
+    let texels = gpu.download(target.color, vk::ImageAspectFlags::COLOR)?;
+    let vk::Extent2D { width, height } = target.color.extent;
+    let mut file = format!("P6 {width} {height} 255\n").into_bytes();
+    texels.chunks(4).for_each(|texel| file.extend(&texel[..3]));
+    Ok(std::fs::write(path, file)?)
+}
+
+fn main() -> Result<()> {
+    let arguments = Vec::from_iter(std::env::args().skip(1).filter(|argument| argument != "--bench"));
+    if let [flag, name, frames, path] = &arguments[..]
+        && flag == DRAW_SCENE
+    {
+        return draw_scene(name, frames.parse()?, path);
+    }
+    let mut programs = programs::all();
+    let names = Vec::from_iter(programs.iter().map(|program| program.name));
+    for argument in &arguments {
+        ensure!(
+            names.contains(&argument.as_str()),
+            "there is no program {argument}: choose from {}",
+            names.join(", ")
+        );
+    }
+    programs.retain(|program| arguments.is_empty() || arguments.iter().any(|name| name == program.name));
+
+    let runner = Runner::start(Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("frames"))?;
+    let rows =
+        programs.into_iter().map(|program| Row::measure(program, &runner)).collect::<Result<Vec<_>>>()?;
+    tables::print_all(&rows);
+    plot::draw(&rows, &runner.directory.join("performance.svg"))?;
+    println!("The pictures and the plot are in {}", runner.directory.display());
+    Ok(())
+}

@@ -1,0 +1,130 @@
+//! The programs that are measured, and how to make each draw a few frames, many, or a picture.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    /// A scene with its options, and how many frames the long run has over the short one.
+    Glmark2(&'static str, u32),
+    OpenArena,
+    /// One of its examples.
+    OpenScad(&'static str),
+    /// A scene of `frisket demo`.
+    Demo,
+}
+
+#[derive(Clone, Copy)]
+pub struct Program {
+    pub name: &'static str,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Length {
+    Short,
+    Long,
+}
+
+/// The argument with which this benchmark draws a scene of the demo itself.
+pub const DRAW_SCENE: &str = "--draw-scene";
+
+const OPENARENA_SETTINGS: [(&str, &str); 9] = [
+    ("com_hunkmegs", "256"),
+    ("r_mode", "3"),
+    ("r_fullscreen", "0"),
+    ("s_initsound", "0"),
+    ("net_enabled", "0"),
+    ("r_stencilbits", "8"),
+    ("cg_shadows", "2"),
+    ("timedemo", "1"),
+    ("com_introplayed", "1"),
+];
+
+pub fn all() -> Vec<Program> {
+    let others = [
+        ("build", Kind::Glmark2("build", 40)),
+        ("texture", Kind::Glmark2("texture:texture-filter=mipmap", 40)),
+        ("high-poly", Kind::Glmark2("bump:bump-render=high-poly", 20)),
+        ("shadow", Kind::Glmark2("shadow", 16)),
+        ("terrain", Kind::Glmark2("terrain", 4)),
+        ("openarena", Kind::OpenArena),
+        ("csg", Kind::OpenScad("Basics/CSG-modules.scad")),
+        ("sponge", Kind::OpenScad("Old/example024.scad")),
+    ];
+    let scenes = frisket::scene_names().map(|name| (name, Kind::Demo));
+    others.into_iter().chain(scenes).map(|(name, kind)| Program { name, kind }).collect()
+}
+
+impl Program {
+    /// How many frames the long run has over the short one.
+    pub fn frames(self) -> u32 {
+        match self.kind {
+            Kind::Glmark2(_, frames) => frames,
+            Kind::OpenArena => 15,
+            Kind::OpenScad(_) | Kind::Demo => 1,
+        }
+    }
+
+    /// The run that ends with the first frame, or soon after it.
+    pub fn first_frame(self) -> Length {
+        if matches!(self.kind, Kind::OpenScad(_)) { Length::Long } else { Length::Short }
+    }
+
+    /// Where a run leaves its last frame, unless that has to be taken from the screen.
+    pub fn picture(self, home: &Path) -> Option<PathBuf> {
+        let name = match self.kind {
+            Kind::Glmark2(..) => return None,
+            Kind::OpenArena => ".openarena/baseoa/screenshots/last.tga",
+            Kind::OpenScad(_) => "last.png",
+            Kind::Demo => "last.ppm",
+        };
+        Some(home.join(name))
+    }
+
+    /// A run of glmark2 with this many frames.
+    pub fn glmark2(scene: &str, frames: u32) -> Command {
+        let mut command = Command::new("glmark2");
+        command.args(["-b", &format!("{scene}:nframes={frames}:duration=1000")]);
+        command
+    }
+
+    /// `home` is an empty directory for the program's files.
+    pub fn command(self, length: Length, home: &Path) -> Result<Command> {
+        let extra = if length == Length::Long { self.frames() } else { 0 };
+        let picture = self.picture(home).unwrap_or_default();
+        Ok(match self.kind {
+            Kind::Glmark2(scene, _) => Self::glmark2(scene, 1 + extra),
+            Kind::OpenArena => {
+                // It takes two waits for a frame.
+                let script =
+                    format!("demo demo088-test1\nwait {}\nscreenshot last\nwait 2\nquit\n", 8 + 2 * extra);
+                fs::create_dir_all(home.join(".openarena/baseoa"))?;
+                fs::write(home.join(".openarena/baseoa/frames.cfg"), script)?;
+                let mut command = Command::new("/usr/games/openarena");
+                command.args(OPENARENA_SETTINGS.iter().flat_map(|&(name, value)| ["+set", name, value]));
+                command.args(["+exec", "frames.cfg"]);
+                command
+            }
+            Kind::OpenScad(example) => {
+                let unseen = home.join("unseen.scad");
+                fs::write(&unseen, "cube(0.001);")?;
+                let mut command = Command::new("openscad");
+                command.arg("-o").arg(picture).arg("--imgsize=800,600");
+                match length {
+                    Length::Short => command.arg("--camera=0,0,0,0,0,0,500").arg(unseen),
+                    Length::Long => command.arg(Path::new("/usr/share/openscad/examples").join(example)),
+                };
+                command
+            }
+            Kind::Demo => {
+                let mut command = Command::new(std::env::current_exe()?);
+                command.args([DRAW_SCENE, self.name, &(1 + extra).to_string()]).arg(picture);
+                command
+            }
+        })
+    }
+}
