@@ -30,7 +30,9 @@ pub struct Batch {
 impl Batch {
     /// Starts a batch for the tile that holds the sample (`x`, `y`). It sets all three banks to `state`.
     pub fn new(x: u32, y: u32, state: &State) -> Self {
+        const USUAL_BEATS: usize = 512;
         let mut batch = Self::empty(x, y, *state);
+        batch.beats.reserve(USUAL_BEATS);
         state.writes(None, |register, value| batch.write(register, value));
         batch
     }
@@ -122,7 +124,7 @@ impl Batch {
     ) {
         let start = self.beats.len();
         self.beats.push(0);
-        self.beats.extend(edges.into_iter().map(|edge| edge.0));
+        edges.into_iter().for_each(|edge| self.beats.push(edge.0));
         let data_start = self.beats.len();
         data(&mut self.beats);
         header.set_edges((data_start - start - 1) as u8);

@@ -44,6 +44,16 @@ impl Link for SimLink {
         self.simulate(inbox, |unit| unit.read(register.address())).map_err(|fault| bus_error(fault, register))
     }
 
+    /// Timing the simulator takes two system calls, which cost more than a read.
+    fn read_all(&mut self, registers: &[Register], inbox: &mut VecDeque<Beat>) -> Result<Vec<u32>> {
+        self.simulate(inbox, |unit| {
+            registers
+                .iter()
+                .map(|&it| unit.read(it.address()).map_err(|fault| bus_error(fault, it)))
+                .collect()
+        })
+    }
+
     fn write(&mut self, register: Register, value: u32, inbox: &mut VecDeque<Beat>) -> Result<()> {
         let address = register.address();
         self.simulate(inbox, |unit| unit.write(address, value))

@@ -16,6 +16,7 @@ pub(crate) enum Depth {
 }
 
 impl Depth {
+    #[inline]
     pub(super) fn new(
         corners: [Point; 3],
         z: [f64; 3],
@@ -67,6 +68,7 @@ pub(crate) struct FixedPlane {
 }
 
 impl FixedPlane {
+    #[inline]
     fn new(corners: [Point; 3], z: [f64; 3], bounds: Rect, format: Format) -> Self {
         let scale = f64::from(format.depth_mask()) * f64::from(1u32 << DEPTH_FRACTION_BITS);
         let fixed = |z: f64| i128::from((z * scale) as i64);

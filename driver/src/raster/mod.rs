@@ -71,6 +71,7 @@ impl Triangle {
     ///
     /// Gives `None` if it has no area, its bounds hold no sample, or a vertex is outside the
     /// [`GUARD_BAND`] or not finite.
+    #[inline]
     pub fn new(vertices: [Vertex; 3], format: Format, depth_range: [f32; 2]) -> Option<Self> {
         let is_usable = fits_guard_band(vertices.map(|vertex| vertex.x))
             && fits_guard_band(vertices.map(|vertex| vertex.y))
@@ -104,6 +105,7 @@ impl Triangle {
     }
 
     /// A rectangle that holds every covered sample.
+    #[inline]
     pub fn bounds(&self) -> Rect {
         self.bounds
     }
@@ -180,6 +182,7 @@ impl Triangle {
 }
 
 /// An edge's 24-bit terms limit how long it is, and its 16-bit column how far it lies from a tile.
+#[inline]
 fn fits_guard_band(coordinates: [f32; 3]) -> bool {
     let [a, b, c] = coordinates;
     let centre = (a.max(b).max(c) - GUARD_BAND).clamp(0.0, (MAX_TARGET_SIDE / 2) as f32);
@@ -187,16 +190,19 @@ fn fits_guard_band(coordinates: [f32; 3]) -> bool {
 }
 
 /// Twice the area, positive if the corners run clockwise.
+#[inline]
 fn double_area([a, b, c]: [Point; 3]) -> i64 {
     (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y)
 }
 
 /// The first sample whose centre is at or after `coordinate`.
+#[inline]
 fn first_sample(coordinate: i64) -> i64 {
     (coordinate + HALF - 1) >> SUBPIXEL_BITS
 }
 
 /// The framebuffer's samples from the least coordinate up to, but without, the greatest.
+#[inline]
 fn samples_between([a, b, c]: [i64; 3]) -> Range<u32> {
     let [start, end] = [a.min(b).min(c), a.max(b).max(c)].map(|limit| first_sample(limit).max(0) as u32);
     start..end

@@ -236,8 +236,8 @@ impl Batch<'_> {
             (self.shader.column(Register::LIVE), self.shader.column(Register::RUNNING))
         {
             let (columns, needs_helpers) = (self.machine.columns_mut(), self.shader.reflection.needs_helpers);
-            vectorised!(|simd| for vector in 0..BATCH_VECTORS {
-                let mut lanes = columns[live][vector].words(simd);
+            vectorised!(|simd| for (vector, live) in { columns[live] }.iter().enumerate() {
+                let mut lanes = live.words(simd);
                 if needs_helpers {
                     lanes |= lanes.slide_within_blocks::<1>(lanes);
                     lanes |= lanes.slide_within_blocks::<2>(lanes);

@@ -33,7 +33,7 @@ impl Walk<'_> {
         let Some((kind, inner)) = item["inner"].as_object().and_then(|inner| inner.iter().next()) else {
             return;
         };
-        let is_public = matches!(item["visibility"].as_str(), Some("public" | "default"));
+        let is_public = alias.is_some() || matches!(item["visibility"].as_str(), Some("public" | "default"));
         if !is_public || !self.open.insert(id.to_string()) {
             return;
         }

@@ -202,11 +202,13 @@ fn read_close_taps<S: Simd>(
     if spread.simd_ge(SIDE).any_true() {
         return None;
     }
-    let square = plane.memory.bytes().read_squares(
-        slice.simd,
-        each!(quad in 4 => offsets[quad * QUAD]),
-        plane.row_pitch,
-    )?;
+    let (bytes, offsets) = (plane.memory.bytes(), each!(quad in 4 => offsets[quad * QUAD]));
+    // If the quads are a block, the block below it comes a row of blocks later, and its texels are likely to lie here.
+    let onwards = offsets[2].wrapping_sub(offsets[0]).wrapping_mul(2);
+    for first in [offsets[0], offsets[3]] {
+        each!(row in 4 => bytes.prefetch(first.wrapping_add(onwards) as usize + row * plane.row_pitch));
+    }
+    let square = bytes.read_squares(slice.simd, offsets, plane.row_pitch)?;
     let in_columns = each!(it in 2 => {
         let bytes = (columns[it] * 0x0404_0404 + 0x0302_0100).to_bytes();
         each!(row in 4 => square[row].swizzle_dyn_within_blocks(bytes))

@@ -50,7 +50,6 @@ struct Row {
 
 impl Row {
     fn measure(program: Program, runner: &Runner) -> Result<Self> {
-        eprintln!("running {}", program.name);
         let picture = |driver: &str| runner.directory.join(format!("{}-{driver}.png", program.name));
         let theirs = picture("lavapipe");
         let cold = runner.measure(program, program.first_frame(), Driver::ColdLavapipe, &theirs)?;
@@ -74,16 +73,11 @@ impl Row {
             ensure!(long.report.samples_tested > 0, "{} sent the unit nothing", program.name);
             runner.take_still(program, driver, &ours)?;
             differing = differing.max(differing_share(&ours, &theirs)?);
-            ensure!(
-                differing <= MOST_DIFFERING,
-                "{:.1}% of {} differs from {}",
-                100.0 * differing,
-                ours.display(),
-                theirs.display()
-            );
             Ok(Runs { short, long, frames: program.frames() })
         });
-        Ok(Self { program, frisket: [widest?, narrower?], lavapipe, cold, differing })
+        let row = Self { program, frisket: [widest?, narrower?], lavapipe, cold, differing };
+        eprintln!("{} takes {:.2} times lavapipe's CPU time", program.name, row.host_ratio(0));
+        Ok(row)
     }
 
     /// The host's CPU time for a frame over lavapipe's, with one of [`INSTRUCTION_SETS`].
@@ -128,5 +122,8 @@ fn main() -> Result<()> {
     tables::print_all(&rows);
     plot::draw(&rows, &runner.directory.join("performance.svg"))?;
     println!("The pictures and the plot are in {}", runner.directory.display());
+    let different =
+        Vec::from_iter(rows.iter().filter(|row| row.differing > MOST_DIFFERING).map(|row| row.program.name));
+    ensure!(different.is_empty(), "the pictures of {} differ from lavapipe's", different.join(" and "));
     Ok(())
 }

@@ -32,7 +32,7 @@ pub enum Length {
 /// The argument with which this benchmark draws a scene of the demo itself.
 pub const DRAW_SCENE: &str = "--draw-scene";
 
-const OPENARENA_SETTINGS: [(&str, &str); 9] = [
+const OPENARENA_SETTINGS: [(&str, &str); 10] = [
     ("com_hunkmegs", "256"),
     ("r_mode", "3"),
     ("r_fullscreen", "0"),
@@ -42,6 +42,8 @@ const OPENARENA_SETTINGS: [(&str, &str); 9] = [
     ("cg_shadows", "2"),
     ("timedemo", "1"),
     ("com_introplayed", "1"),
+    // Messages fade by the clock on the wall, which would make the pictures differ.
+    ("con_notifytime", "0"),
 ];
 
 pub fn all() -> Vec<Program> {

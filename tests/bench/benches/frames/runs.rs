@@ -1,7 +1,7 @@
 //! Runs a program on one driver, on a screen of its own, and tells what that cost.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -97,16 +97,23 @@ impl Runner {
         command.spawn().with_context(|| format!("cannot start {}", command.get_program().display()))
     }
 
-    /// OpenArena can crash as it quits, on either driver. Gives `None` if it then hangs, which spoils its figures.
+    /// OpenArena can crash as it quits, on either driver, and then loop in its signal handler. It has drawn all its
+    /// frames by then, so it is killed. Gives `None` if it hangs in another way, which spoils its figures.
     fn wait(&self, mut child: Child) -> Result<Option<ResUse>> {
         const PATIENCE: Duration = Duration::from_secs(600);
-        const AFTER_A_CRASH: Duration = Duration::from_secs(1);
+        const TO_QUIT: Duration = Duration::from_secs(3);
+        const LOG_BYTES: u64 = 1 << 16;
         let mut deadline = Instant::now() + PATIENCE;
         // The process stays a zombie until `wait4` takes its figures.
         let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         while waitid(WaitId::Pid(Pid::from_child(&child)), options)?.is_none() {
-            if String::from_utf8_lossy(&std::fs::read(self.log())?).contains("Received signal") {
-                deadline = deadline.min(Instant::now() + AFTER_A_CRASH);
+            let mut log = Vec::new();
+            File::open(self.log())?.take(LOG_BYTES).read_to_end(&mut log)?;
+            if let Some((_, since)) = String::from_utf8_lossy(&log).split_once("Client quit") {
+                deadline = deadline.min(Instant::now() + TO_QUIT);
+                if since.contains("Received signal") {
+                    child.kill()?;
+                }
             }
             if Instant::now() > deadline {
                 child.kill()?;
@@ -140,7 +147,12 @@ impl Runner {
         ensure!(is_done, "{} failed with {}: see {}", program.name, ended.status, self.log().display());
         if let Some(written) = written {
             ensure!(
-                Command::new("convert").arg(written).args(["-alpha", "off"]).arg(picture).status()?.success(),
+                Command::new("convert")
+                    .arg(written)
+                    .args(["-auto-orient", "-alpha", "off"])
+                    .arg(picture)
+                    .status()?
+                    .success(),
                 "cannot convert a picture"
             );
         }

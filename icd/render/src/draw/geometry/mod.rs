@@ -16,7 +16,7 @@ pub use self::groups::Group;
 use self::indices::vertex_index;
 pub use self::outputs::Outputs;
 use self::outputs::ShadedVertex;
-use self::project::{Outcome, Projection};
+use self::project::Projection;
 pub use self::setup::Primitive;
 use self::setup::set_up;
 use self::vertex::Vertices;
@@ -90,14 +90,8 @@ impl Geometry {
         }
         for &(id, numbers) in &*primitives {
             let numbers = plan.topology.corners_of(numbers);
-            match if is_quick {
-                projection.triangle(plan, vertices, numbers, view, id)
-            } else {
-                Outcome::NeedsCare
-            } {
-                Outcome::Invisible => (),
-                Outcome::Ready(primitive) => product.primitives.push(primitive),
-                Outcome::NeedsCare => product.add(plan, numbers.map(|number| vertices.get(number, view, id))),
+            if !(is_quick && projection.set_up(plan, vertices, numbers, view, id, &mut product.primitives)) {
+                product.add(plan, numbers.map(|number| vertices.get(number, view, id)));
             }
         }
     }

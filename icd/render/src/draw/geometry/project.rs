@@ -21,13 +21,6 @@ struct Projected {
     places: [[f64; LANES]; 3],
 }
 
-/// What becomes of a triangle.
-pub enum Outcome<'a> {
-    Invisible,
-    Ready(Primitive<'a>),
-    NeedsCare,
-}
-
 /// The vertices of a group in the framebuffer.
 #[derive(Default)]
 pub struct Projection(Vec<Projected>);
@@ -44,11 +37,11 @@ impl Projection {
         vectorised!(|_simd| for vector in &vertices.shaded {
             let positions: [[f32; LANES]; 4] = each!(axis in 4 => bytemuck::cast(vector.built_ins[axis]));
             let mut projected = Projected { flags: [0; _], places: [[0.0; _]; _] };
-            for lane in 0..LANES {
+            for (lane, flags) in projected.flags.iter_mut().enumerate() {
                 let [x, y, z, w] = each!(axis in 4 => f64::from(positions[axis][lane]));
                 let place = window.transform(DVec3::new(x, y, z) / w);
                 each!(axis in 3 => projected.places[axis][lane] = place[axis]);
-                projected.flags[lane] = if (w > 0.0) & (x + y + z + w).is_finite() { 0 } else { NEEDS_CARE };
+                *flags = if (w > 0.0) & (x + y + z + w).is_finite() { 0 } else { NEEDS_CARE };
             }
             for (bit, plane) in window.volume.iter().enumerate() {
                 plane.flag_outside(&positions, 1 << bit, &mut projected.flags);
@@ -67,28 +60,30 @@ impl Projection {
         });
     }
 
+    /// Adds a triangle to `primitives` if it can be seen. Gives `false` if it needs the whole of set-up instead.
     #[inline]
-    pub fn triangle<'a>(
+    pub fn set_up<'a>(
         &self,
         plan: &'a Plan<'a>,
         vertices: &Vertices,
         numbers: [u16; 3],
         view: Option<u32>,
         id: u32,
-    ) -> Outcome<'a> {
+        primitives: &mut Vec<Primitive<'a>>,
+    ) -> bool {
         let corners =
             each!(it in 3 => (&self.0[usize::from(numbers[it]) / LANES], usize::from(numbers[it]) % LANES));
         let [a, b, c] = each!(it in 3 => corners[it].0.flags[corners[it].1]);
         if a & b & c & !NEEDS_CARE != 0 {
-            return Outcome::Invisible;
+            return true;
         }
         if (a | b | c) & NEEDS_CARE != 0 {
-            return Outcome::NeedsCare;
+            return false;
         }
         let places =
             each!(it in 3 => DVec3::from(each!(axis in 3 => corners[it].0.places[axis][corners[it].1])));
         let [a, b, c] = each!(it in 3 => snap(places[it].truncate()));
-        let Some(face) = facing(plan, (b - a).perp_dot(c - a)) else { return Outcome::Invisible };
+        let Some(face) = facing(plan, (b - a).perp_dot(c - a)) else { return true };
         let (window, positions) = (&plan.windows[0], [a.as_vec2(), b.as_vec2(), c.as_vec2()]);
         let mut bias = 0.0;
         if bias::applies(&plan.draw.state) {
@@ -101,13 +96,14 @@ impl Projection {
             );
         }
         let depths = each!(it in 3 => places[it].z + bias);
-        let Some(shape) = shape(plan, window, positions, depths) else { return Outcome::Invisible };
+        let Some(shape) = shape(plan, window, positions, depths) else { return true };
 
         let vertices = each!(it in 3 => vertices.get(numbers[it], view, id));
         let corners = each!(it in 3 => {
             let inverse_w = vertices[it].position[3].recip();
             Vec4::new(if it == 1 { inverse_w } else { 0.0 }, if it == 2 { inverse_w } else { 0.0 }, depths[it] as f32, inverse_w)
         });
-        Outcome::Ready(Primitive::new(plan, window, &vertices, face, shape, positions, corners))
+        primitives.push(Primitive::new(plan, window, &vertices, face, shape, positions, corners));
+        true
     }
 }

@@ -73,8 +73,8 @@ impl<S: Simd> Lanes<S> {
         let Some(column) = column else { return };
         let first = self.vectors.start % BATCH_VECTORS;
         column[first] = self.earlier.select(column[first].words(self.simd), value(first).bitcast()).into();
-        for vector in first + 1..self.vectors.end.min(BATCH_VECTORS) {
-            column[vector] = value(vector).bitcast::<Words<S>>().into();
+        for (vector, place) in (first + 1..self.vectors.end).zip(&mut column[first + 1..]) {
+            *place = value(vector).bitcast::<Words<S>>().into();
         }
     }
 
