@@ -67,7 +67,8 @@ impl Program {
         match self.kind {
             Kind::Glmark2(_, frames) => frames,
             Kind::OpenArena => 15,
-            Kind::OpenScad(_) | Kind::Demo => 1,
+            Kind::OpenScad(_) => 1,
+            Kind::Demo => 2,
         }
     }
 

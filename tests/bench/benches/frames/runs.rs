@@ -127,9 +127,11 @@ impl Runner {
 
     /// If the program writes a picture, it is copied to `picture`.
     pub fn measure(&self, program: Program, length: Length, driver: Driver, picture: &Path) -> Result<Cost> {
-        const TRIES: usize = 4;
+        const TRIES: usize = 6;
         let cost = (0..TRIES).find_map(|_| self.try_measure(program, length, driver, picture).transpose());
-        cost.with_context(|| format!("{} does not end: see {}", program.name, self.log().display()))?
+        cost.with_context(|| {
+            format!("{} fails or hangs each time: see {}", program.name, self.log().display())
+        })?
     }
 
     fn try_measure(
@@ -143,8 +145,10 @@ impl Runner {
         let child = self.spawn(&mut program.command(length, home.path())?, driver, home.path())?;
         let Some(ended) = self.wait(child)? else { return Ok(None) };
         let (wall_seconds, written) = (started.elapsed().as_secs_f64(), program.picture(home.path()));
-        let is_done = written.as_ref().map_or(ended.status.success(), |path| path.exists());
-        ensure!(is_done, "{} failed with {}: see {}", program.name, ended.status, self.log().display());
+        // glmark2 can fail as it quits, if its window has gone before Zink's last present.
+        if !written.as_ref().map_or(ended.status.success(), |path| path.exists()) {
+            return Ok(None);
+        }
         if let Some(written) = written {
             ensure!(
                 Command::new("convert")
