@@ -32,7 +32,7 @@ bundle! {
 #[derive(Default, LogicBlock)]
 pub struct BlankBlocks {
     pub clock: Input<Clock>,
-    pub touch: Input<MarkAccess>,
+    pub access: Input<MarkAccess>,
     pub is_blank: Output<Bit>,
     marks: Ram<Bits<32>, 5>,
     blank_rows: DFF<Bits<32>>,
@@ -64,15 +64,15 @@ impl Logic for BlankBlocks {
         self.one.next = 1.into();
 
         // Fetch.
-        self.merging.d.next = self.touch.val();
+        self.merging.d.next = self.access.val();
         self.marks.read.next = true;
-        self.marks.read_address.next = self.touch.val().row;
-        self.rows_from_here.next = self.blank_rows.q.val() >> self.touch.val().row;
+        self.marks.read_address.next = self.access.val().row;
+        self.rows_from_here.next = self.blank_rows.q.val() >> self.access.val().row;
         self.row_is_blank.d.next = self.rows_from_here.val().get_bit(0);
         self.is_written.d.next =
-            self.merging.q.val().marks && self.merging.q.val().row == self.touch.val().row;
+            self.merging.q.val().marks && self.merging.q.val().row == self.access.val().row;
         self.is_written_before.d.next =
-            self.writing.q.val().marks && self.writing.q.val().row == self.touch.val().row;
+            self.writing.q.val().marks && self.writing.q.val().row == self.access.val().row;
 
         // Merge.
         if self.is_written.q.val() {

@@ -104,7 +104,7 @@ pub struct Counters {
     pub value: Output<Total>,
     #[default(NAMES.map(Counter::new))]
     counters: [Counter; NAMES.len()],
-    earlier_value: [Wire<Total>; NAMES.len() + 1],
+    merged_value: [Wire<Total>; NAMES.len() + 1],
     found: DFF<Bit>,
     read: DFF<Total>,
 }
@@ -126,14 +126,14 @@ impl Logic for Counters {
         self.counters[10].add.next = self.tally.val().failed_depth;
 
         self.found.d.next = false;
-        self.earlier_value[0].next = 0.into();
+        self.merged_value[0].next = 0.into();
         for index in 0..NAMES.len() {
             self.counters[index].clock.next = self.clock.val();
             self.counters[index].reset.next = self.reset.val();
             self.counters[index].address.next = self.address.val();
-            self.earlier_value[index + 1].next =
-                self.earlier_value[index].val() | self.counters[index].value.val();
-            self.read.d.next = self.earlier_value[index + 1].val();
+            self.merged_value[index + 1].next =
+                self.merged_value[index].val() | self.counters[index].value.val();
+            self.read.d.next = self.merged_value[index + 1].val();
             if self.counters[index].selected.val() {
                 self.found.d.next = true;
             }

@@ -43,7 +43,7 @@ pub struct Packer {
     full: DFF<Bit>,
     is_fence: DFF<Bit>,
     /// The word for the next record.
-    place: DFF<Bits<2>>,
+    next_word: DFF<Bits<2>>,
     /// The whole blocks since the last run record.
     run: DFF<Bits<4>>,
     /// The last block's neighbour can join that run.
@@ -53,7 +53,7 @@ pub struct Packer {
     #[default(constant(IDENTITY))]
     identity: Constant<Bits<32>>,
     #[default(each())]
-    earlier_mask: [Wire<Bits<16>>; BLOCK_SAMPLES + 1],
+    partial_mask: [Wire<Bits<16>>; BLOCK_SAMPLES + 1],
     record: Wire<Record>,
     run_record: Wire<RunRecord>,
     record_bits: Wire<Bits<32>>,
@@ -66,7 +66,7 @@ pub struct Packer {
 impl Logic for Packer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, full, is_fence, place, run, run_is_open, samples_passed);
+        dff_setup!(self, clock, full, is_fence, next_word, run, run_is_open, samples_passed);
         self.has_reply.next = self.full.q.val();
         self.reply.next.word0 = self.words[0].q.val();
         self.reply.next.word1 = self.words[1].q.val();
@@ -74,10 +74,10 @@ impl Logic for Packer {
         self.reply.next.word3 = self.words[3].q.val();
         self.reply.next.is_fence = self.is_fence.q.val();
 
-        self.earlier_mask[0].next = 0.into();
+        self.partial_mask[0].next = 0.into();
         for sample in 0..BLOCK_SAMPLES {
-            self.earlier_mask[sample + 1].next =
-                self.earlier_mask[sample].val().replace_bit(sample, self.passed[sample].val());
+            self.partial_mask[sample + 1].next =
+                self.partial_mask[sample].val().replace_bit(sample, self.passed[sample].val());
         }
         self.samples_passed.d.next = self.samples_passed.q.val() + bit_cast::<48, 6>(self.passes.val());
         if self.reset.val() || (self.has_block.val() && self.tag.val().reply == Reply::Fence) {
@@ -94,10 +94,10 @@ impl Logic for Packer {
             Reply::Data => self.record.next.kind = RecordKind::Data,
             Reply::Mask => {
                 self.record.next.kind = RecordKind::Mask;
-                self.record.next.mask = self.earlier_mask[16].val();
+                self.record.next.mask = self.partial_mask[16].val();
                 self.record.next.column = bit_cast::<7, 5>(self.tag.val().column);
                 self.record.next.row = bit_cast::<7, 5>(self.tag.val().row);
-                self.has_record.next = self.earlier_mask[16].val().any();
+                self.has_record.next = self.partial_mask[16].val().any();
             }
             _ => self.has_record.next = false,
         }
@@ -105,13 +105,13 @@ impl Logic for Packer {
 
         self.joins_run.next = self.run_is_open.q.val()
             && self.is_neighbour.val()
-            && self.earlier_mask[16].val().all()
+            && self.partial_mask[16].val().all()
             && !self.tag.val().ends_packet;
         self.run_record.next.mask = 0.into();
         self.run_record.next.column = 0.into();
         self.run_record.next.row = 0.into();
         if self.tag.val().reply == Reply::Run {
-            self.run_record.next.mask = self.earlier_mask[16].val();
+            self.run_record.next.mask = self.partial_mask[16].val();
             self.run_record.next.column = self.tag.val().column;
             self.run_record.next.row = self.tag.val().row;
         }
@@ -121,13 +121,13 @@ impl Logic for Packer {
         if self.tag.val().reply == Reply::Run || self.tag.val().reply == Reply::End {
             self.record_bits.next = self.run_record.val().into();
             self.has_record.next =
-                self.tag.val().ends_packet || (self.earlier_mask[16].val().any() && !self.joins_run.val());
+                self.tag.val().ends_packet || (self.partial_mask[16].val().any() && !self.joins_run.val());
             if self.has_block.val() {
-                self.run_is_open.d.next = self.earlier_mask[16].val().any() && !self.tag.val().ends_packet;
+                self.run_is_open.d.next = self.partial_mask[16].val().any() && !self.tag.val().ends_packet;
                 if self.joins_run.val() {
                     self.run.d.next = self.run.q.val() + 1;
                     self.run_is_open.d.next = self.run.q.val() != 14;
-                } else if self.tag.val().ends_packet || self.earlier_mask[16].val().any() {
+                } else if self.tag.val().ends_packet || self.partial_mask[16].val().any() {
                     self.run.d.next = 0.into();
                 }
             }
@@ -140,16 +140,16 @@ impl Logic for Packer {
         self.fence_bits.next = self.fence.val().into();
 
         // On every clock the record is written to the next free word, and padding to the words after it. Only
-        // `place` depends on `has_record`, which arrives too late to enable 128 flip-flops.
+        // `next_word` depends on `has_record`, which arrives too late to enable 128 flip-flops.
         for word in 0..4 {
             self.words[word].clock.next = self.clock.val();
             self.words[word].d.next = self.words[word].q.val();
-            if self.place.q.val().index() <= word {
+            if self.next_word.q.val().index() <= word {
                 if self.tag.val().reply == Reply::Bytes {
                     self.words[word].d.next = self.bytes[word].val();
                 } else if self.tag.val().reply == Reply::Fence {
                     self.words[word].d.next = self.fence_bits.val().get_bits::<32>(32 * word);
-                } else if self.place.q.val().index() == word {
+                } else if self.next_word.q.val().index() == word {
                     self.words[word].d.next = self.record_bits.val();
                 } else {
                     self.words[word].d.next = 0.into();
@@ -163,15 +163,15 @@ impl Logic for Packer {
                 || self.tag.val().reply == Reply::Bytes
                 || self.tag.val().reply == Reply::Fence
             {
-                self.place.d.next = 0.into();
+                self.next_word.d.next = 0.into();
                 self.full.d.next = true;
             } else if self.has_record.val() {
-                self.place.d.next = self.place.q.val() + 1;
-                self.full.d.next = self.place.q.val() == 3;
+                self.next_word.d.next = self.next_word.q.val() + 1;
+                self.full.d.next = self.next_word.q.val() == 3;
             }
         }
         if self.reset.val() {
-            self.place.d.next = 0.into();
+            self.next_word.d.next = 0.into();
             self.run.d.next = 0.into();
             self.run_is_open.d.next = false;
         }

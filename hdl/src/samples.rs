@@ -84,7 +84,7 @@ pub struct SampleSource<const LANES: usize> {
     beats: RamDelay<Beat, { SAMPLES_LATENCY - 1 }>,
     #[default(several(step_samples(LANES)))]
     values: Vec<SampleValues>,
-    touch: DFF<MarkAccess>,
+    access: DFF<MarkAccess>,
     clears_depth: DFF<Bit>,
     clears_stencil: DFF<Bit>,
     blank_depths: BlankBlocks,
@@ -111,7 +111,7 @@ impl<const LANES: usize> Logic for SampleSource<LANES> {
             clock,
             floats,
             current,
-            touch,
+            access,
             clears_depth,
             clears_stencil,
             cleared_depth,
@@ -165,17 +165,17 @@ impl<const LANES: usize> Logic for SampleSource<LANES> {
         self.write.next.value = self.normalisers[0].depth.val();
 
         // Quick clears.
-        self.touch.d.next.column = self.tag.val().column & !self.pair_bit.val();
-        self.touch.d.next.row = self.tag.val().row;
-        self.touch.d.next.visits = self.has_samples.val();
-        self.touch.d.next.marks = self.has_samples.val() && self.tag.val().ends_block;
-        self.touch.d.next.clears = false;
+        self.access.d.next.column = self.tag.val().column & !self.pair_bit.val();
+        self.access.d.next.row = self.tag.val().row;
+        self.access.d.next.visits = self.has_samples.val();
+        self.access.d.next.marks = self.has_samples.val() && self.tag.val().ends_block;
+        self.access.d.next.clears = false;
         self.clears_depth.d.next = self.early_step.val().clears && self.early_step.val().fill_depth;
         self.clears_stencil.d.next = self.early_step.val().clears && self.early_step.val().fill_stencil;
-        self.blank_depths.touch.next = self.touch.q.val();
-        self.blank_depths.touch.next.clears = self.clears_depth.q.val();
-        self.blank_stencils.touch.next = self.touch.q.val();
-        self.blank_stencils.touch.next.clears = self.clears_stencil.q.val();
+        self.blank_depths.access.next = self.access.q.val();
+        self.blank_depths.access.next.clears = self.clears_depth.q.val();
+        self.blank_stencils.access.next = self.access.q.val();
+        self.blank_stencils.access.next.clears = self.clears_stencil.q.val();
         self.depth_is_blank.early.next = self.blank_depths.is_blank.val();
         self.stencil_is_blank.early.next = self.blank_stencils.is_blank.val();
         if self.current.q.val().clears && self.current.q.val().fill_depth {

@@ -70,9 +70,9 @@ pub struct Sequencer<const LANES: usize> {
     planes_left: DFF<Bits<5>>,
     several_left: DFF<Bit>,
     /// The command's opening is over.
-    is_open: DFF<Bit>,
+    has_opened: DFF<Bit>,
     /// The clocks for which a quick clear has let the stage run empty.
-    waited: DFF<Bits<3>>,
+    drain_clocks: DFF<Bits<3>>,
     /// The command's last data beat has been taken.
     data_has_ended: DFF<Bit>,
     /// The next data beats are left over from the last command.
@@ -84,9 +84,9 @@ pub struct Sequencer<const LANES: usize> {
     visit: Wire<Visit>,
     planes: Wire<Bits<5>>,
     /// The step that this clock makes.
-    made: Wire<Step>,
+    new_step: Wire<Step>,
     tag: Wire<Tag>,
-    shown_tag: Wire<Tag>,
+    output_tag: Wire<Tag>,
     go: Wire<Bit>,
     is_opening: Wire<Bit>,
     is_block: Wire<Bit>,
@@ -106,8 +106,8 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
         dff_setup!(
             self,
             clock,
-            is_open,
-            waited,
+            has_opened,
+            drain_clocks,
             data_has_ended,
             drops_data,
             next_step,
@@ -115,9 +115,9 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
             was_bad_length
         );
         self.step.next = self.next_step.q.val();
-        self.shown_tag.next = self.next_step.q.val().tag;
-        self.shown_tag.next.ends_block = !self.pacer.repeats.val();
-        self.step.next.tag = self.shown_tag.val();
+        self.output_tag.next = self.next_step.q.val().tag;
+        self.output_tag.next.ends_block = !self.pacer.repeats.val();
+        self.step.next.tag = self.output_tag.val();
         self.step.next.first = self.pacer.first.val();
         self.beat.next = self.next_beat.q.val();
         self.repeats.next = self.pacer.repeats.val();
@@ -129,7 +129,7 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
         self.command.next = self.commands.data.val();
         self.visit.next = self.visits.data.val();
         self.go.next = self.pacer.go.val() && self.commands.valid.val() && !self.drops_data.q.val();
-        self.is_opening.next = self.command.val().opens && !self.is_open.q.val();
+        self.is_opening.next = self.command.val().opens && !self.has_opened.q.val();
         self.is_block.next = self.command.val().has_area && !self.is_opening.val() && !self.visit.val().empty;
         self.has_more_data.next = self.command.val().has_data && !self.data_has_ended.q.val();
         self.needs_data.next = self.command.val().brings_planes && !self.visit.val().empty;
@@ -170,13 +170,13 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
             self.drops_data.d.next = false;
         }
         if self.go.val() {
-            self.is_open.d.next = !self.command.val().clears || self.waited.q.val() == 6;
+            self.has_opened.d.next = !self.command.val().clears || self.drain_clocks.q.val() == 6;
             if self.command.val().clears {
-                self.waited.d.next = self.waited.q.val() + 1;
+                self.drain_clocks.d.next = self.drain_clocks.q.val() + 1;
             }
         }
         if self.commands.ready.val() {
-            self.is_open.d.next = false;
+            self.has_opened.d.next = false;
             self.data_has_ended.d.next = false;
             self.drops_data.d.next = self.has_more_data.val() && !self.takes_last_data.val();
         }
@@ -196,18 +196,18 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
         }
         self.tag.next.ends_packet = true;
         self.tag.next.direct = self.command.val().direct;
-        self.made.next.valid = self.go.val();
-        self.made.next.operation = self.command.val().operation;
+        self.new_step.next.valid = self.go.val();
+        self.new_step.next.operation = self.command.val().operation;
         if self.is_opening.val() {
-            self.made.next.operation = Operation::Pass;
+            self.new_step.next.operation = Operation::Pass;
             self.tag.next.reply = self.command.val().opening;
             self.tag.next.ends_packet = false;
         } else if self.command.val().has_area {
-            self.made.next.valid =
+            self.new_step.next.valid =
                 self.visit_steps.val() && (self.visit_ends.val() || !self.command.val().brings_planes);
             self.tag.next.ends_packet = self.visit_ends.val() && self.visit.val().last;
             if self.visit.val().empty {
-                self.made.next.operation = Operation::Pass;
+                self.new_step.next.operation = Operation::Pass;
                 self.tag.next.reply = Reply::Nothing;
                 if self.command.val().reply == Reply::Run {
                     self.tag.next.reply = Reply::End;
@@ -216,33 +216,33 @@ impl<const LANES: usize> Logic for Sequencer<LANES> {
         }
         // The pacer sets these two at the output.
         self.tag.next.ends_block = false;
-        self.made.next.first = 0.into();
-        self.made.next.tag = self.tag.val();
-        self.made.next.plane = self.picker.plane.val();
-        self.made.next.coverage = self.visit.val().coverage & !self.command.val().discard;
-        self.made.next.beside = self.visit.val().beside & !self.command.val().discard;
-        self.made.next.back = self.command.val().back;
-        self.made.next.fill_depth = self.command.val().fill_depth;
-        self.made.next.fill_stencil = self.command.val().fill_stencil;
-        self.made.next.own_depth = self.planes.val().get_bits::<4>(0).any();
-        self.made.next.own_stencil = self.planes.val().get_bit(4);
-        self.made.next.stencil = self.command.val().stencil;
-        self.made.next.float = self.command.val().float;
-        self.made.next.address = self.command.val().address;
+        self.new_step.next.first = 0.into();
+        self.new_step.next.tag = self.tag.val();
+        self.new_step.next.plane = self.picker.plane.val();
+        self.new_step.next.coverage = self.visit.val().coverage & !self.command.val().discard;
+        self.new_step.next.beside = self.visit.val().beside & !self.command.val().discard;
+        self.new_step.next.back = self.command.val().back;
+        self.new_step.next.fill_depth = self.command.val().fill_depth;
+        self.new_step.next.fill_stencil = self.command.val().fill_stencil;
+        self.new_step.next.own_depth = self.planes.val().get_bits::<4>(0).any();
+        self.new_step.next.own_stencil = self.planes.val().get_bit(4);
+        self.new_step.next.stencil = self.command.val().stencil;
+        self.new_step.next.float = self.command.val().float;
+        self.new_step.next.address = self.command.val().address;
         // A quick clear takes effect only after four clocks, since jobs in the stage may still need the
         // previous clear's values.
-        self.made.next.clears = self.waited.q.val().get_bit(2);
+        self.new_step.next.clears = self.drain_clocks.q.val().get_bit(2);
 
-        self.pacer.has_samples.next = self.made.val().valid && self.is_block.val();
+        self.pacer.has_samples.next = self.new_step.val().valid && self.is_block.val();
         if !self.pacer.repeats.val() {
-            self.next_step.d.next = self.made.val();
+            self.next_step.d.next = self.new_step.val();
             self.next_beat.d.next = self.data.data.val().beat;
         }
 
         if self.reset.val() {
-            self.is_open.d.next = false;
+            self.has_opened.d.next = false;
             self.is_in_block.d.next = false;
-            self.waited.d.next = 0.into();
+            self.drain_clocks.d.next = 0.into();
             self.data_has_ended.d.next = false;
             self.drops_data.d.next = false;
         }

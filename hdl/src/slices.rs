@@ -33,7 +33,7 @@ pub struct Pacer<const LANES: usize> {
     lane_mask: Constant<Bits<4>>,
     going: DFF<Bit>,
     repeating: DFF<Bit>,
-    sent: DFF<Bits<4>>,
+    slice_start: DFF<Bits<4>>,
     next_first: Wire<Bits<4>>,
     next_last: Wire<Bits<4>>,
     will_repeat: Wire<Bit>,
@@ -42,20 +42,20 @@ pub struct Pacer<const LANES: usize> {
 impl<const LANES: usize> Logic for Pacer<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, going, repeating, sent);
+        dff_setup!(self, clock, going, repeating, slice_start);
         self.go.next = self.going.q.val();
         self.repeats.next = self.repeating.q.val();
-        self.first.next = self.sent.q.val() & !self.lane_mask.val();
+        self.first.next = self.slice_start.q.val() & !self.lane_mask.val();
 
         self.next_first.next = 0.into();
         if self.repeating.q.val() {
-            self.next_first.next = (self.sent.q.val() | self.lane_mask.val()) + 1;
+            self.next_first.next = (self.slice_start.q.val() | self.lane_mask.val()) + 1;
         }
         self.next_last.next = self.next_first.val() | self.lane_mask.val();
         self.will_repeat.next = (self.repeating.q.val() || self.has_samples.val())
             && self.next_last.val() != 15
             && !self.reset.val();
-        self.sent.d.next = self.next_first.val();
+        self.slice_start.d.next = self.next_first.val();
         self.repeating.d.next = self.will_repeat.val();
         self.going.d.next = self.has_room.val() && !self.will_repeat.val();
     }
@@ -150,7 +150,7 @@ pub struct Joiner<const LANES: usize> {
     pub words: [Output<Bits<32>>; 4],
     #[default(lane_mask(LANES))]
     lane_mask: Constant<Bits<4>>,
-    received: DFF<Bits<4>>,
+    next_sample: DFF<Bits<4>>,
     /// The slice's last sample.
     last_sample: Wire<Bits<4>>,
     offered: Wire<Tag>,
@@ -166,11 +166,11 @@ pub struct Joiner<const LANES: usize> {
 impl<const LANES: usize> Logic for Joiner<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, received, tag, complete, next_column, row, follows);
+        dff_setup!(self, clock, next_sample, tag, complete, next_column, row, follows);
         self.has_block.next = self.complete.q.val();
         self.block_tag.next = self.tag.q.val();
         self.offered.next = self.slice_tag.val().into();
-        self.last_sample.next = self.received.q.val() | self.lane_mask.val();
+        self.last_sample.next = self.next_sample.q.val() | self.lane_mask.val();
 
         for sample in 0..BLOCK_SAMPLES {
             self.slots[sample].clock.next = self.clock.val();
@@ -202,15 +202,15 @@ impl<const LANES: usize> Logic for Joiner<LANES> {
             && self.offered.val().row == self.row.q.val();
         self.is_neighbour.next = self.follows.q.val();
         if self.has_slice.val() {
-            self.received.d.next = self.last_sample.val() + 1;
+            self.next_sample.d.next = self.last_sample.val() + 1;
             if self.offered.val().ends_block {
-                self.received.d.next = 0.into();
+                self.next_sample.d.next = 0.into();
                 self.next_column.d.next = bit_cast::<6, 5>(self.offered.val().column) + 1;
                 self.row.d.next = self.offered.val().row;
             }
         }
         if self.reset.val() {
-            self.received.d.next = 0.into();
+            self.next_sample.d.next = 0.into();
         }
     }
 }

@@ -24,7 +24,7 @@ choice! {
 pub struct Bridge<const LANES: usize, const ADDRESS: usize> {
     pub clock: Input<Clock>,
     pub reset: Input<Bit>,
-    pub orders: Sink<HostBeat>,
+    pub host_beats: Sink<HostBeat>,
     /// From the outbox.
     pub has_room: Input<Bit>,
     pub is_all_acknowledged: Input<Bit>,
@@ -36,7 +36,7 @@ pub struct Bridge<const LANES: usize, const ADDRESS: usize> {
     pub failed: Output<Bit>,
     core: Core<LANES, ADDRESS>,
     stage: DFF<Stage>,
-    order_bits: Wire<Beat>,
+    host_bits: Wire<Beat>,
     access: DFF<RemoteAccess>,
     access_bits: Wire<Bits<{ RemoteAccess::BITS }>>,
     took_access: DFF<Bit>,
@@ -61,11 +61,11 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Bridge<LANES, ADDRESS> 
         self.failed.next = self.has_failed.q.val();
 
         // An access stays at the head of the queue until it is done, so nothing overtakes it.
-        self.order_bits.next = self.orders.data.val().beat;
-        self.core.commands.data.next = self.order_bits.val();
-        self.core.commands.valid.next = self.orders.valid.val() && !self.orders.data.val().is_access;
-        self.orders.ready.next =
-            self.took_access.q.val() || (self.core.commands.ready.val() && !self.orders.data.val().is_access);
+        self.host_bits.next = self.host_beats.data.val().beat;
+        self.core.commands.data.next = self.host_bits.val();
+        self.core.commands.valid.next = self.host_beats.valid.val() && !self.host_beats.data.val().is_access;
+        self.host_beats.ready.next = self.took_access.q.val()
+            || (self.core.commands.ready.val() && !self.host_beats.data.val().is_access);
         self.worked.d.next = self.worked.q.val() << 1;
         if self.core.commands.valid.val() || self.core.busy.val() {
             self.worked.d.next = (self.worked.q.val() << 1) | 1;
@@ -102,8 +102,11 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for Bridge<LANES, ADDRESS> 
         self.took_access.d.next = false;
         match self.stage.q.val() {
             Stage::Commands => {
-                self.access.d.next = self.order_bits.val().get_bits::<46>(0).into();
-                if self.orders.valid.val() && self.orders.data.val().is_access && !self.took_access.q.val() {
+                self.access.d.next = self.host_bits.val().get_bits::<46>(0).into();
+                if self.host_beats.valid.val()
+                    && self.host_beats.data.val().is_access
+                    && !self.took_access.q.val()
+                {
                     self.stage.d.next = Stage::AwaitIdle;
                 }
             }

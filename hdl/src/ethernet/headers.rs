@@ -22,9 +22,9 @@ fn common_fields(lanes: usize) -> u32 {
 pub struct Headers<const LANES: usize> {
     pub clock: Input<Clock>,
     pub station: Input<Bits<32>>,
-    pub letter: Input<OutgoingFrame>,
+    pub frame: Input<OutgoingFrame>,
     pub checksum: Input<Bits<16>>,
-    pub place: Input<Bits<5>>,
+    pub word_index: Input<Bits<5>>,
     pub word: Output<Word>,
     #[default(constant(MAC_PREFIX))]
     mac_prefix: Constant<Word>,
@@ -33,7 +33,7 @@ pub struct Headers<const LANES: usize> {
     #[default(constant(LINK_LOCAL))]
     link_local: Constant<Word>,
     #[default(constant(ADDRESS_TAG))]
-    brand: Constant<Word>,
+    address_tag: Constant<Word>,
     #[default(constant(OUR_PORT))]
     our_port: Constant<Word>,
     #[default(constant(UDP))]
@@ -62,11 +62,11 @@ impl<const LANES: usize> Logic for Headers<LANES> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, chosen);
-        self.to.next = self.letter.val().to;
+        self.to.next = self.frame.val().to;
         self.mac.next = self.to.val().mac;
         self.address.next = self.to.val().address;
-        self.head.next = self.letter.val().head;
-        self.length.next = self.letter.val().length;
+        self.head.next = self.frame.val().head;
+        self.length.next = self.frame.val().length;
         self.swapped_length.next = bit_cast::<32, 3>(self.length.val().get_bits::<3>(8))
             | (bit_cast::<32, 8>(self.length.val().get_bits::<8>(0)) << 8);
         self.high_checksum.next = bit_cast::<32, 16>(self.checksum.val()) << 16;
@@ -81,7 +81,7 @@ impl<const LANES: usize> Logic for Headers<LANES> {
         self.words[5].next = self.swapped_length.val() | (self.icmp.val() << 16) | 0xFF00_0000_u64;
         self.words[6].next = self.link_local.val();
         self.words[7].next = 0.into();
-        self.words[8].next = self.brand.val();
+        self.words[8].next = self.address_tag.val();
         self.words[9].next = self.station.val();
         self.words[10].next = self.link_local.val();
         self.words[11].next = 0.into();
@@ -96,9 +96,9 @@ impl<const LANES: usize> Logic for Headers<LANES> {
         // Its option: type 2, the target's link-layer address, which is 1 times eight bytes long.
         self.words[20].next = (self.mac_prefix.val() << 16) | 0x0102;
         self.words[21].next = self.station.val();
-        if self.letter.val().content == Content::Echo {
+        if self.frame.val().content == Content::Echo {
             self.words[14].next = self.echo_reply.val() | self.high_checksum.val();
-        } else if self.letter.val().content == Content::Datagram {
+        } else if self.frame.val().content == Content::Datagram {
             self.words[5].next = self.swapped_length.val() | (self.udp.val() << 16) | 0xFF00_0000_u64;
             self.words[14].next = self.our_port.val() | (bit_cast::<32, 16>(self.to.val().port) << 16);
             self.words[15].next = self.swapped_length.val() | self.high_checksum.val();
@@ -107,7 +107,7 @@ impl<const LANES: usize> Logic for Headers<LANES> {
 
         self.chosen.d.next = 0.into();
         for each in 0..HEADER_WORDS {
-            if self.place.val().index() == each {
+            if self.word_index.val().index() == each {
                 self.chosen.d.next = self.words[each].val();
             }
         }

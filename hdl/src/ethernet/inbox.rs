@@ -52,25 +52,25 @@ pub struct Inbox {
     /// The datagram has ended intact, and belongs to the open link.
     pub accept: Input<Bit>,
     /// What the next datagram to the host should report.
-    pub standing: Output<InboxStatus>,
-    /// `standing` is being sent to the host.
-    pub told: Input<Bit>,
+    pub status: Output<InboxStatus>,
+    /// `status` is being sent to the host.
+    pub status_sent: Input<Bit>,
     /// The accepted beats, in order.
-    pub orders: Source<HostBeat>,
+    pub host_beats: Source<HostBeat>,
     #[default(constant(COMMAND_BEATS))]
     capacity: Constant<Bits<16>>,
     ram: Ram<HostBeat, ADDRESS>,
     received: DFF<Bits<32>>,
     /// The offset of the next beat to be read, and what it was when the host was last told.
     used: DFF<Bits<16>>,
-    told_used: DFF<Bits<16>>,
-    untold: DFF<Bits<16>>,
+    reported_used: DFF<Bits<16>>,
+    unreported: DFF<Bits<16>>,
     room: DFF<Bits<16>>,
     ahead: DFF<Bits<32>>,
     is_in_order: DFF<Bit>,
     fits: DFF<Bit>,
     missed: DFF<Bit>,
-    miss_is_untold: DFF<Bit>,
+    miss_is_unreported: DFF<Bit>,
     has_new_room: DFF<Bit>,
     /// The ring is spread over the chip, so its ports have registers of their own.
     writes: DFF<Bit>,
@@ -90,8 +90,29 @@ impl Logic for Inbox {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, ram, has_read, queue, queued);
-        dff_setup!(self, clock, received, used, told_used, untold, room, ahead, is_in_order, fits, missed);
-        dff_setup!(self, clock, miss_is_untold, has_new_room, writes, write_address, written, read_address);
+        dff_setup!(
+            self,
+            clock,
+            received,
+            used,
+            reported_used,
+            unreported,
+            room,
+            ahead,
+            is_in_order,
+            fits,
+            missed
+        );
+        dff_setup!(
+            self,
+            clock,
+            miss_is_unreported,
+            has_new_room,
+            writes,
+            write_address,
+            written,
+            read_address
+        );
         dff_setup!(self, clock, from_ram, has_unread);
 
         self.writes.d.next = self.has_beat.val() && self.fits.q.val();
@@ -110,9 +131,9 @@ impl Logic for Inbox {
         // A datagram from before `received` is a copy, which leaves nothing missing.
         self.ahead.d.next = self.header.val().offset - self.received.q.val();
         self.is_in_order.d.next = self.ahead.q.val() == 0 && self.fits.q.val();
-        if self.told.val() {
-            self.told_used.d.next = self.used.q.val();
-            self.miss_is_untold.d.next = false;
+        if self.status_sent.val() {
+            self.reported_used.d.next = self.used.q.val();
+            self.miss_is_unreported.d.next = false;
         }
         if self.accept.val() {
             self.missed.d.next = false;
@@ -120,19 +141,19 @@ impl Logic for Inbox {
                 self.received.d.next = self.received.q.val() + bit_cast::<32, 7>(self.beats_due.val());
             } else if !self.ahead.q.val().get_bit(31) {
                 self.missed.d.next = true;
-                self.miss_is_untold.d.next = true;
+                self.miss_is_unreported.d.next = true;
             }
         }
 
         // The host hears of new room about once for each full datagram.
         self.room.d.next = self.used.q.val() + self.capacity.val() - self.received.q.val().get_bits::<16>(0);
-        self.untold.d.next = self.used.q.val() - self.told_used.q.val();
+        self.unreported.d.next = self.used.q.val() - self.reported_used.q.val();
         self.has_new_room.d.next =
-            self.untold.q.val() >= 128 || (self.untold.q.val() >= 64 && !self.has_unread.q.val());
-        self.standing.next.received = self.received.q.val();
-        self.standing.next.room = self.room.q.val();
-        self.standing.next.missed = self.missed.q.val();
-        self.standing.next.has_news = self.has_new_room.q.val() || self.miss_is_untold.q.val();
+            self.unreported.q.val() >= 128 || (self.unreported.q.val() >= 64 && !self.has_unread.q.val());
+        self.status.next.received = self.received.q.val();
+        self.status.next.room = self.room.q.val();
+        self.status.next.missed = self.missed.q.val();
+        self.status.next.has_news = self.has_new_room.q.val() || self.miss_is_unreported.q.val();
 
         // A beat is read once the queue has a slot for it, and gets there three clocks later.
         self.reads.next = self.has_unread.q.val() && self.queue.has_room.val();
@@ -153,19 +174,19 @@ impl Logic for Inbox {
         self.queued.write.next = self.has_read.late.val();
         self.queued.write_address.next = self.queue.write_address.val();
         self.queued.write_data.next = self.from_ram.q.val();
-        self.queue.ready.next = self.orders.ready.val();
+        self.queue.ready.next = self.host_beats.ready.val();
         self.queued.read.next = self.queue.read.val();
         self.queued.read_address.next = self.queue.read_address.val();
-        self.orders.valid.next = self.queue.valid.val();
-        self.orders.data.next = self.queued.read_data.val();
+        self.host_beats.valid.next = self.queue.valid.val();
+        self.host_beats.data.next = self.queued.read_data.val();
 
         if self.reset.val() {
             self.received.d.next = 0.into();
             self.used.d.next = 0.into();
-            self.told_used.d.next = 0.into();
+            self.reported_used.d.next = 0.into();
             self.has_unread.d.next = false;
             self.missed.d.next = false;
-            self.miss_is_untold.d.next = false;
+            self.miss_is_unreported.d.next = false;
         }
     }
 }

@@ -71,7 +71,7 @@ bundle! {
     /// A word of a frame that is arriving, from word 14 on. Bytes beyond the packet's length are zero.
     pub struct BodyWord {
         word: Word,
-        place: WordIndex,
+        word_index: WordIndex,
         valid: Bit,
     }
 }

@@ -57,7 +57,7 @@ pub struct EthernetUnit<const LANES: usize, const ADDRESS: usize> {
     parser: Parser,
     session: Session,
     responder: Responder,
-    composer: FrameBuilder<LANES>,
+    frame_builder: FrameBuilder<LANES>,
     inbox: Inbox,
     outbox: Outbox,
     bridge: Bridge<LANES, ADDRESS>,
@@ -67,13 +67,13 @@ pub struct EthernetUnit<const LANES: usize, const ADDRESS: usize> {
 impl<const LANES: usize, const ADDRESS: usize> Logic for EthernetUnit<LANES, ADDRESS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, mac, parser, session, responder, composer, inbox, outbox, bridge);
+        clock!(self, clock, mac, parser, session, responder, frame_builder, inbox, outbox, bridge);
         dff_setup!(self, clock, is_busy);
         self.mac.reset.next = self.reset.val();
         self.session.reset.next = self.reset.val();
         self.parser.reset.next = self.mac.is_down.val();
         self.responder.reset.next = self.mac.is_down.val();
-        self.composer.reset.next = self.mac.is_down.val();
+        self.frame_builder.reset.next = self.mac.is_down.val();
         self.inbox.reset.next = self.session.restart.val();
         self.outbox.reset.next = self.session.restart.val();
         self.bridge.reset.next = self.session.restart.val();
@@ -96,7 +96,7 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for EthernetUnit<LANES, ADD
         self.inbox.accept.next = self.session.accept.val();
         self.outbox.header.next = self.parser.header.val();
         self.outbox.accept.next = self.session.accept.val();
-        Source::<HostBeat>::join(&mut self.inbox.orders, &mut self.bridge.orders);
+        Source::<HostBeat>::join(&mut self.inbox.host_beats, &mut self.bridge.host_beats);
 
         // To the host.
         self.bridge.has_room.next = self.outbox.has_room.val();
@@ -104,16 +104,16 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for EthernetUnit<LANES, ADD
         self.outbox.write.next = self.bridge.has_reply.val();
         self.outbox.beat.next = self.bridge.reply.val();
         self.outbox.is_urgent.next = self.bridge.is_urgent.val();
-        self.session.inbox.next = self.inbox.standing.val();
-        self.session.outbox.next = self.outbox.standing.val();
+        self.session.inbox.next = self.inbox.status.val();
+        self.session.outbox.next = self.outbox.status.val();
         self.session.holds_answers.next = self.bridge.holds_answers.val();
-        self.composer.link_letter.next = self.session.letter.val();
-        self.composer.has_link_letter.next = self.session.has_letter.val();
-        self.session.taken.next = self.composer.takes_link_letter.val();
-        self.inbox.told.next = self.composer.takes_link_letter.val();
-        self.outbox.sent.next = self.composer.takes_link_letter.val();
-        self.outbox.read_address.next = self.composer.beat_address.val();
-        self.composer.beat.next = self.outbox.read_data.val();
+        self.frame_builder.link_frame.next = self.session.frame.val();
+        self.frame_builder.has_link_frame.next = self.session.has_frame.val();
+        self.session.taken.next = self.frame_builder.takes_link_frame.val();
+        self.inbox.status_sent.next = self.frame_builder.takes_link_frame.val();
+        self.outbox.sent.next = self.frame_builder.takes_link_frame.val();
+        self.outbox.read_address.next = self.frame_builder.beat_address.val();
+        self.frame_builder.beat.next = self.outbox.read_data.val();
 
         // To anyone.
         self.responder.station.next = self.station.val();
@@ -123,23 +123,23 @@ impl<const LANES: usize, const ADDRESS: usize> Logic for EthernetUnit<LANES, ADD
         self.responder.body.next = self.parser.body.val();
         self.responder.has_ping.next = self.parser.has_ping.val();
         self.responder.has_solicitation.next = self.parser.has_solicitation.val();
-        self.responder.has_stranger.next = self.session.turns_away.val();
+        self.responder.has_outsider.next = self.session.turns_away.val();
         self.responder.is_in_use.next = self.session.is_anothers.val();
         self.responder.epoch.next = self.session.epoch.val();
-        self.composer.answer.next = self.responder.letter.val();
-        self.composer.has_answer.next = self.responder.has_letter.val();
-        self.responder.sent.next = self.composer.has_sent_answer.val();
-        self.responder.echo_address.next = self.composer.echo_address.val();
-        self.composer.echo.next = self.responder.echo.val();
+        self.frame_builder.answer.next = self.responder.frame.val();
+        self.frame_builder.has_answer.next = self.responder.has_frame.val();
+        self.responder.sent.next = self.frame_builder.has_sent_answer.val();
+        self.responder.echo_address.next = self.frame_builder.echo_address.val();
+        self.frame_builder.echo.next = self.responder.echo.val();
 
-        self.composer.station.next = self.station.val();
-        self.composer.has_room.next = self.mac.has_room.val();
-        self.mac.has_word.next = self.composer.has_word.val();
-        self.mac.word.next = self.composer.word.val();
+        self.frame_builder.station.next = self.station.val();
+        self.frame_builder.has_room.next = self.mac.has_room.val();
+        self.mac.has_word.next = self.frame_builder.has_word.val();
+        self.mac.word.next = self.frame_builder.word.val();
         self.to_send.next = self.mac.to_send.val();
 
         self.is_busy.d.next =
-            self.bridge.busy.val() || self.inbox.orders.valid.val() || !self.composer.idle.val();
+            self.bridge.busy.val() || self.inbox.host_beats.valid.val() || !self.frame_builder.idle.val();
         self.busy.next = self.is_busy.q.val();
         self.failed.next = self.bridge.failed.val();
         self.is_gigabit.next = !self.mac.is_down.val();

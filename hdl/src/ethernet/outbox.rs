@@ -44,15 +44,15 @@ pub struct Outbox {
     /// That datagram has ended intact, and belongs to the open link.
     pub accept: Input<Bit>,
     /// What the next datagram to the host would carry.
-    pub standing: Output<OutboxStatus>,
-    /// A datagram is being sent, as `standing` describes it.
+    pub status: Output<OutboxStatus>,
+    /// A datagram is being sent, as `status` describes it.
     pub sent: Input<Bit>,
     /// Where the frame builder reads.
     pub read_address: Input<Bits<RING_ADDRESS>>,
     /// The beat at that address, three clocks later.
     pub read_data: Output<Beat>,
     #[default(constant(REPLY_BEATS - MARGIN))]
-    crowded: Constant<Bits<16>>,
+    almost_full: Constant<Bits<16>>,
     #[default(constant(MAX_BEATS))]
     max_beats: Constant<Bits<16>>,
     ram: Ram<Beat, RING_ADDRESS>,
@@ -101,7 +101,7 @@ impl Logic for Outbox {
             }
         }
         self.held.d.next = self.produced.q.val() - self.acknowledged.q.val().get_bits::<16>(0);
-        self.room.d.next = self.held.q.val() < self.crowded.val();
+        self.room.d.next = self.held.q.val() < self.almost_full.val();
         self.empty.d.next = self.held.q.val() == 0;
         self.has_room.next = self.room.q.val();
         self.is_empty.next = self.empty.q.val();
@@ -114,9 +114,9 @@ impl Logic for Outbox {
             self.beats.d.next = self.max_beats.val().get_bits::<7>(0);
             self.is_due.d.next = true;
         }
-        self.standing.next.offset = self.offset.q.val();
-        self.standing.next.beats = self.beats.q.val();
-        self.standing.next.is_due = self.is_due.q.val();
+        self.status.next.offset = self.offset.q.val();
+        self.status.next.beats = self.beats.q.val();
+        self.status.next.is_due = self.is_due.q.val();
         if self.sent.val() {
             self.offset.d.next = self.offset.q.val() + bit_cast::<32, 7>(self.beats.q.val());
         }

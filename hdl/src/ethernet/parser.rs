@@ -21,7 +21,7 @@ bundle! {
         one: Bit,
         link_local: Bit,
         link_multicast: Bit,
-        brand: Bit,
+        address_tag: Bit,
         station: Bit,
         /// The last word of the multicast address to which solicitations for ours are sent.
         solicited: Bit,
@@ -76,7 +76,7 @@ pub struct Parser {
     #[default(constant(LINK_MULTICAST))]
     link_multicast: Constant<Word>,
     #[default(constant(ADDRESS_TAG))]
-    brand: Constant<Word>,
+    address_tag: Constant<Word>,
     #[default(constant(OUR_PORT))]
     our_port: Constant<Bits<16>>,
     #[default(constant(UDP))]
@@ -91,17 +91,17 @@ pub struct Parser {
     max_beats: Constant<Bits<7>>,
     checksum: Checksum,
     /// The clocks since a frame's end, as one bit that moves up. The next frame waits meanwhile.
-    judging: DFF<Bits<8>>,
+    since_frame_end: DFF<Bits<8>>,
     waits: DFF<Bit>,
-    is_sound: DFF<Bit>,
+    is_intact: DFF<Bit>,
     early_word: Wire<Word>,
     solicited: Wire<Word>,
     word: DFF<Word>,
     has_word: DFF<Bit>,
-    is: DFF<WordMatches>,
+    word_is: DFF<WordMatches>,
     /// The word's index in its frame: one-hot for the headers, and as a number.
-    at: DFF<Bits<20>>,
-    place: DFF<WordIndex>,
+    at_word: DFF<Bits<20>>,
+    word_index: DFF<WordIndex>,
     may_be: DFF<Candidates>,
     peer_mac: DFF<Bits<48>>,
     peer_address: DFF<Bits<64>>,
@@ -114,7 +114,7 @@ pub struct Parser {
     in_body: DFF<Bit>,
     is_complete: DFF<Bit>,
     summed: DFF<Word>,
-    body_place: DFF<WordIndex>,
+    body_index: DFF<WordIndex>,
     has_body: DFF<Bit>,
     gathered: DFF<Beat>,
     gathered_header: DFF<Bit>,
@@ -128,9 +128,21 @@ impl Logic for Parser {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, checksum);
-        dff_setup!(self, clock, judging, waits, is_sound, word, has_word, is, at, place, may_be);
+        dff_setup!(
+            self,
+            clock,
+            since_frame_end,
+            waits,
+            is_intact,
+            word,
+            has_word,
+            word_is,
+            at_word,
+            word_index,
+            may_be
+        );
         dff_setup!(self, clock, peer_mac, peer_address, peer_port, stated_length, stated_beats, bytes_left);
-        dff_setup!(self, clock, in_body, is_complete, summed, body_place, has_body, gathered);
+        dff_setup!(self, clock, in_body, is_complete, summed, body_index, has_body, gathered);
         dff_setup!(self, clock, gathered_header, gathered_beat, kept_header, header_is_new, passes);
 
         // Take a word, and compare it with all that an address can hold.
@@ -139,18 +151,18 @@ impl Logic for Parser {
         self.solicited.next = self.station.val() | 0xFF;
         self.word.d.next = self.early_word.val();
         self.has_word.d.next = self.words.valid.val() && !self.waits.q.val() && !self.words.data.val().ends;
-        self.is.d.next.zero = self.early_word.val() == 0;
-        self.is.d.next.one = self.early_word.val() == 0x0100_0000;
-        self.is.d.next.link_local = self.early_word.val() == self.link_local.val();
-        self.is.d.next.link_multicast = self.early_word.val() == self.link_multicast.val();
-        self.is.d.next.brand = self.early_word.val() == self.brand.val();
-        self.is.d.next.station = self.early_word.val() == self.station.val();
-        self.is.d.next.solicited = self.early_word.val() == self.solicited.val();
-        self.judging.d.next = self.judging.q.val() << 1;
+        self.word_is.d.next.zero = self.early_word.val() == 0;
+        self.word_is.d.next.one = self.early_word.val() == 0x0100_0000;
+        self.word_is.d.next.link_local = self.early_word.val() == self.link_local.val();
+        self.word_is.d.next.link_multicast = self.early_word.val() == self.link_multicast.val();
+        self.word_is.d.next.address_tag = self.early_word.val() == self.address_tag.val();
+        self.word_is.d.next.station = self.early_word.val() == self.station.val();
+        self.word_is.d.next.solicited = self.early_word.val() == self.solicited.val();
+        self.since_frame_end.d.next = self.since_frame_end.q.val() << 1;
         if self.words.valid.val() && !self.waits.q.val() && self.words.data.val().ends {
-            self.judging.d.next = 1.into();
+            self.since_frame_end.d.next = 1.into();
             self.waits.d.next = true;
-            self.is_sound.d.next = self.words.data.val().is_sound;
+            self.is_intact.d.next = self.words.data.val().is_intact;
         }
 
         self.swapped_half.next = (bit_cast::<16, 8>(self.word.q.val().get_bits::<8>(0)) << 8)
@@ -158,34 +170,34 @@ impl Logic for Parser {
         self.stated_beats.d.next = self.stated_length.q.val().get_bits::<7>(4) - 1;
         self.summed.d.next = 0.into();
         self.has_body.d.next = false;
-        self.body_place.d.next = self.place.q.val();
+        self.body_index.d.next = self.word_index.q.val();
         self.gathered_header.d.next = false;
         self.gathered_beat.d.next = false;
         if self.has_word.q.val() {
-            self.at.d.next = self.at.q.val() << 1;
-            self.place.d.next = self.place.q.val() + 1;
+            self.at_word.d.next = self.at_word.q.val() << 1;
+            self.word_index.d.next = self.word_index.q.val() + 1;
 
             // The Ethernet header.
-            if self.at.q.val().get_bit(0) {
+            if self.at_word.q.val().get_bit(0) {
                 self.may_be.d.next.to_our_mac = self.word.q.val().get_bits::<16>(16) == self.mac_prefix.val();
                 self.may_be.d.next.to_multicast_mac =
                     self.word.q.val().get_bits::<16>(16) == self.multicast_mac_prefix.val();
             }
-            if self.at.q.val().get_bit(1) && !self.is.q.val().station {
+            if self.at_word.q.val().get_bit(1) && !self.word_is.q.val().station {
                 self.may_be.d.next.to_our_mac = false;
             }
-            if self.at.q.val().get_bit(2) {
+            if self.at_word.q.val().get_bit(2) {
                 self.peer_mac.d.next = bit_cast::<48, 32>(self.word.q.val());
                 // An answer to a multicast address would go to everyone.
                 self.may_be.d.next.packet = !self.word.q.val().get_bit(0);
             }
-            if self.at.q.val().get_bit(3) {
+            if self.at_word.q.val().get_bit(3) {
                 self.peer_mac.d.next = bit_cast::<48, 32>(self.peer_mac.q.val().get_bits::<32>(0))
                     | (bit_cast::<48, 16>(self.word.q.val().get_bits::<16>(0)) << 32);
             }
 
             // The IPv6 header. The checksum covers its length, its next header and its addresses.
-            if self.at.q.val().get_bit(5) {
+            if self.at_word.q.val().get_bit(5) {
                 self.stated_length.d.next = self.swapped_half.val().get_bits::<11>(0);
                 self.may_be.d.next.datagram = self.word.q.val().get_bits::<8>(16) == self.udp.val();
                 self.may_be.d.next.ping = self.word.q.val().get_bits::<8>(16) == self.icmp.val();
@@ -194,46 +206,50 @@ impl Logic for Parser {
                 self.summed.d.next = bit_cast::<32, 16>(self.word.q.val().get_bits::<16>(0))
                     | (bit_cast::<32, 8>(self.word.q.val().get_bits::<8>(16)) << 24);
             }
-            if self.at.q.val().get_bits::<8>(6).any() {
+            if self.at_word.q.val().get_bits::<8>(6).any() {
                 self.summed.d.next = self.word.q.val();
             }
-            if (self.at.q.val().get_bit(3) && self.word.q.val().get_bits::<16>(16) != self.ipv6_type.val())
-                || (self.at.q.val().get_bit(4) && self.word.q.val().get_bits::<4>(4) != 6)
-                || (self.at.q.val().get_bit(5) && self.swapped_half.val().get_bits::<5>(11) != 0)
-                || (self.at.q.val().get_bit(6) && !self.is.q.val().link_local)
-                || ((self.at.q.val().get_bit(7) || self.at.q.val().get_bit(11)) && !self.is.q.val().zero)
+            if (self.at_word.q.val().get_bit(3)
+                && self.word.q.val().get_bits::<16>(16) != self.ipv6_type.val())
+                || (self.at_word.q.val().get_bit(4) && self.word.q.val().get_bits::<4>(4) != 6)
+                || (self.at_word.q.val().get_bit(5) && self.swapped_half.val().get_bits::<5>(11) != 0)
+                || (self.at_word.q.val().get_bit(6) && !self.word_is.q.val().link_local)
+                || ((self.at_word.q.val().get_bit(7) || self.at_word.q.val().get_bit(11))
+                    && !self.word_is.q.val().zero)
             {
                 self.may_be.d.next.packet = false;
             }
-            if self.at.q.val().get_bits::<2>(8).any() {
+            if self.at_word.q.val().get_bits::<2>(8).any() {
                 self.peer_address.d.next =
                     (self.peer_address.q.val() >> 32) | (bit_cast::<64, 32>(self.word.q.val()) << 32);
             }
-            if self.at.q.val().get_bit(10) {
-                self.may_be.d.next.to_us = self.is.q.val().link_local && self.may_be.q.val().to_our_mac;
+            if self.at_word.q.val().get_bit(10) {
+                self.may_be.d.next.to_us = self.word_is.q.val().link_local && self.may_be.q.val().to_our_mac;
                 self.may_be.d.next.to_all_nodes =
-                    self.is.q.val().link_multicast && self.may_be.q.val().to_multicast_mac;
+                    self.word_is.q.val().link_multicast && self.may_be.q.val().to_multicast_mac;
                 self.may_be.d.next.to_solicited_node =
-                    self.is.q.val().link_multicast && self.may_be.q.val().to_multicast_mac;
+                    self.word_is.q.val().link_multicast && self.may_be.q.val().to_multicast_mac;
             }
-            if self.at.q.val().get_bit(12) {
-                self.may_be.d.next.to_us = self.may_be.q.val().to_us && self.is.q.val().brand;
-                self.may_be.d.next.to_all_nodes = self.may_be.q.val().to_all_nodes && self.is.q.val().zero;
+            if self.at_word.q.val().get_bit(12) {
+                self.may_be.d.next.to_us = self.may_be.q.val().to_us && self.word_is.q.val().address_tag;
+                self.may_be.d.next.to_all_nodes =
+                    self.may_be.q.val().to_all_nodes && self.word_is.q.val().zero;
                 self.may_be.d.next.to_solicited_node =
-                    self.may_be.q.val().to_solicited_node && self.is.q.val().one;
+                    self.may_be.q.val().to_solicited_node && self.word_is.q.val().one;
             }
-            if self.at.q.val().get_bit(13) {
-                self.may_be.d.next.to_us = self.may_be.q.val().to_us && self.is.q.val().station;
-                self.may_be.d.next.to_all_nodes = self.may_be.q.val().to_all_nodes && self.is.q.val().one;
+            if self.at_word.q.val().get_bit(13) {
+                self.may_be.d.next.to_us = self.may_be.q.val().to_us && self.word_is.q.val().station;
+                self.may_be.d.next.to_all_nodes =
+                    self.may_be.q.val().to_all_nodes && self.word_is.q.val().one;
                 self.may_be.d.next.to_solicited_node =
-                    self.may_be.q.val().to_solicited_node && self.is.q.val().solicited;
+                    self.may_be.q.val().to_solicited_node && self.word_is.q.val().solicited;
                 self.bytes_left.d.next = self.stated_length.q.val();
                 // An echo of more would not fit the MTU.
                 self.in_body.d.next = self.stated_length.q.val() >= 8 && self.stated_length.q.val() <= 1460;
             }
 
             // The UDP or ICMPv6 header, and the address that a solicitation asks about.
-            if self.at.q.val().get_bit(14) {
+            if self.at_word.q.val().get_bit(14) {
                 self.peer_port.d.next = self.word.q.val().get_bits::<16>(0);
                 self.may_be.d.next.datagram = self.may_be.q.val().datagram
                     && self.word.q.val().get_bits::<16>(16) == self.our_port.val()
@@ -245,15 +261,15 @@ impl Logic for Parser {
                     && self.word.q.val().get_bits::<16>(0) == self.neighbour_solicitation.val()
                     && self.stated_length.q.val() >= 24;
             }
-            if self.at.q.val().get_bit(15)
+            if self.at_word.q.val().get_bit(15)
                 && self.swapped_half.val() != bit_cast::<16, 11>(self.stated_length.q.val())
             {
                 self.may_be.d.next.datagram = false;
             }
-            if (self.at.q.val().get_bit(16) && !self.is.q.val().link_local)
-                || (self.at.q.val().get_bit(17) && !self.is.q.val().zero)
-                || (self.at.q.val().get_bit(18) && !self.is.q.val().brand)
-                || (self.at.q.val().get_bit(19) && !self.is.q.val().station)
+            if (self.at_word.q.val().get_bit(16) && !self.word_is.q.val().link_local)
+                || (self.at_word.q.val().get_bit(17) && !self.word_is.q.val().zero)
+                || (self.at_word.q.val().get_bit(18) && !self.word_is.q.val().address_tag)
+                || (self.at_word.q.val().get_bit(19) && !self.word_is.q.val().station)
             {
                 self.may_be.d.next.solicitation = false;
             }
@@ -274,9 +290,9 @@ impl Logic for Parser {
                     self.summed.d.next = self.word.q.val() & 0xFF_FFFF;
                 }
                 if self.may_be.q.val().datagram {
-                    self.gathered_header.d.next = self.at.q.val().get_bit(19);
+                    self.gathered_header.d.next = self.at_word.q.val().get_bit(19);
                     self.gathered_beat.d.next =
-                        !self.at.q.val().any() && self.place.q.val().get_bits::<2>(0) == 3;
+                        !self.at_word.q.val().any() && self.word_index.q.val().get_bits::<2>(0) == 3;
                 }
             }
             self.gathered.d.next =
@@ -284,7 +300,7 @@ impl Logic for Parser {
         }
 
         self.body.next.word = self.summed.q.val();
-        self.body.next.place = self.body_place.q.val();
+        self.body.next.word_index = self.body_index.q.val();
         self.body.next.valid = self.has_body.q.val();
         if self.gathered_header.q.val() {
             self.kept_header.d.next = self.gathered.q.val().into();
@@ -303,9 +319,9 @@ impl Logic for Parser {
 
         // The verdict, once the last word is in the checksum.
         self.checksum.word.next = self.summed.q.val();
-        self.checksum.clear.next = self.at.q.val().get_bit(0);
-        self.passes.d.next = self.judging.q.val().get_bit(5)
-            && self.is_sound.q.val()
+        self.checksum.clear.next = self.at_word.q.val().get_bit(0);
+        self.passes.d.next = self.since_frame_end.q.val().get_bit(5)
+            && self.is_intact.q.val()
             && self.is_complete.q.val()
             && self.checksum.sum.val().all()
             && self.may_be.q.val().packet
@@ -315,13 +331,13 @@ impl Logic for Parser {
         self.has_datagram.next = self.passes.q.val() && self.may_be.q.val().datagram;
         self.has_ping.next = self.passes.q.val() && self.may_be.q.val().ping;
         self.has_solicitation.next = self.passes.q.val() && self.may_be.q.val().solicitation;
-        self.damaged.next = self.judging.q.val().get_bit(0) && !self.is_sound.q.val();
+        self.damaged.next = self.since_frame_end.q.val().get_bit(0) && !self.is_intact.q.val();
 
-        if self.judging.q.val().get_bit(7) || self.reset.val() {
-            self.judging.d.next = 0.into();
+        if self.since_frame_end.q.val().get_bit(7) || self.reset.val() {
+            self.since_frame_end.d.next = 0.into();
             self.waits.d.next = false;
-            self.at.d.next = 1.into();
-            self.place.d.next = 0.into();
+            self.at_word.d.next = 1.into();
+            self.word_index.d.next = 0.into();
             self.in_body.d.next = false;
             self.is_complete.d.next = false;
         }

@@ -24,12 +24,12 @@ pub struct Responder {
     pub has_ping: Input<Bit>,
     pub has_solicitation: Input<Bit>,
     /// From the session.
-    pub has_stranger: Input<Bit>,
+    pub has_outsider: Input<Bit>,
     pub is_in_use: Input<Bit>,
     pub epoch: Input<Bits<8>>,
     /// It holds until `sent`.
-    pub letter: Output<OutgoingFrame>,
-    pub has_letter: Output<Bit>,
+    pub frame: Output<OutgoingFrame>,
+    pub has_frame: Output<Bit>,
     pub sent: Input<Bit>,
     pub echo_address: Input<WordIndex>,
     /// The ping's word at that index, two clocks later.
@@ -37,7 +37,7 @@ pub struct Responder {
     #[default(constant(LINK_LOCAL))]
     link_local: Constant<Word>,
     #[default(constant(ADDRESS_TAG))]
-    brand: Constant<Word>,
+    address_tag: Constant<Word>,
     ram: Ram<Word, 9>,
     from_ram: DFF<Word>,
     is_due: DFF<Bit>,
@@ -55,11 +55,11 @@ impl Logic for Responder {
     fn update(&mut self) {
         clock!(self, clock, ram);
         dff_setup!(self, clock, from_ram, is_due, keeps_body, asker, content, answer_length, status);
-        if self.body.val().valid && self.body.val().place == 14 {
+        if self.body.val().valid && self.body.val().word_index == 14 {
             self.keeps_body.d.next = !self.is_due.q.val();
         }
         self.ram.write.next = self.body.val().valid && !self.is_due.q.val();
-        self.ram.write_address.next = self.body.val().place;
+        self.ram.write_address.next = self.body.val().word_index;
         self.ram.write_data.next = self.body.val().word;
         self.ram.read.next = true;
         self.ram.read_address.next = self.echo_address.val();
@@ -69,7 +69,7 @@ impl Logic for Responder {
         if !self.is_due.q.val() {
             self.is_due.d.next = (self.has_ping.val() && self.keeps_body.q.val())
                 || self.has_solicitation.val()
-                || self.has_stranger.val();
+                || self.has_outsider.val();
             self.asker.d.next = self.sender.val();
             self.content.d.next = Content::Datagram;
             self.answer_length.d.next = 24.into();
@@ -97,15 +97,15 @@ impl Logic for Responder {
         }
 
         self.own_address.next = bit_cast::<128, 32>(self.link_local.val())
-            | (bit_cast::<128, 32>(self.brand.val()) << 64)
+            | (bit_cast::<128, 32>(self.address_tag.val()) << 64)
             | (bit_cast::<128, 32>(self.station.val()) << 96);
-        self.has_letter.next = self.is_due.q.val();
-        self.letter.next.to = self.asker.q.val();
-        self.letter.next.content = self.content.q.val();
-        self.letter.next.length = self.answer_length.q.val();
-        self.letter.next.head = self.status.q.val().into();
+        self.has_frame.next = self.is_due.q.val();
+        self.frame.next.to = self.asker.q.val();
+        self.frame.next.content = self.content.q.val();
+        self.frame.next.length = self.answer_length.q.val();
+        self.frame.next.head = self.status.q.val().into();
         if self.content.q.val() == Content::Advertisement {
-            self.letter.next.head = self.own_address.val();
+            self.frame.next.head = self.own_address.val();
         }
     }
 }

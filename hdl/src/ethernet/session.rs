@@ -35,8 +35,8 @@ pub struct Session {
     pub outbox: Input<OutboxStatus>,
     pub holds_answers: Input<Bit>,
     /// The next datagram for the host. It changes freely, and is sent as it stands on a clock with `taken`.
-    pub letter: Output<OutgoingFrame>,
-    pub has_letter: Output<Bit>,
+    pub frame: Output<OutgoingFrame>,
+    pub has_frame: Output<Bit>,
     pub taken: Input<Bit>,
     #[default(constant(VERSION))]
     version: Constant<Bits<7>>,
@@ -68,7 +68,7 @@ pub struct Session {
     /// Not zero while the inbox's and the outbox's status have yet to reflect the last datagram.
     settling: DFF<Bits<4>>,
     answer_due: DFF<Bit>,
-    letter_due: DFF<Bit>,
+    frame_due: DFF<Bit>,
     own_header: Wire<DatagramHeader>,
 }
 
@@ -78,7 +78,7 @@ impl Logic for Session {
         dff_setup!(self, clock, open, owner, key, openings, lease, held, stamp, same_mac, same_address);
         dff_setup!(self, clock, same_port_and_key, understood, is_current, is_owners, is_for_streams);
         dff_setup!(self, clock, wants_no_answer, accepting, opening, closing, renewing, turning_away);
-        dff_setup!(self, clock, restart_left, restarting, settling, answer_due, letter_due);
+        dff_setup!(self, clock, restart_left, restarting, settling, answer_due, frame_due);
         self.same_mac.d.next = self.sender.val().mac == self.owner.q.val().mac;
         self.same_address.d.next = self.sender.val().address == self.owner.q.val().address;
         self.same_port_and_key.d.next =
@@ -156,14 +156,14 @@ impl Logic for Session {
 
         // The next datagram for the host.
         self.settling.d.next = self.settling.q.val() >> 1;
-        self.letter_due.d.next = self.open.q.val()
+        self.frame_due.d.next = self.open.q.val()
             && !self.settling.q.val().any()
             && (self.answer_due.q.val() || self.inbox.val().has_news || self.outbox.val().is_due);
         if self.arrived.val() || self.restarting.q.val() {
             self.settling.d.next = 0b1111.into();
-            self.letter_due.d.next = false;
+            self.frame_due.d.next = false;
         }
-        self.has_letter.next = self.letter_due.q.val();
+        self.has_frame.next = self.frame_due.q.val();
         self.own_header.next.version = 0.into();
         self.own_header.next.from_unit = false;
         self.own_header.next.lanes_log2 = 0.into();
@@ -178,10 +178,10 @@ impl Logic for Session {
         self.own_header.next.room = self.inbox.val().room;
         self.own_header.next.offset = self.outbox.val().offset;
         self.own_header.next.acknowledged = self.inbox.val().received;
-        self.letter.next.to = self.owner.q.val();
-        self.letter.next.content = Content::Datagram;
-        self.letter.next.length = (bit_cast::<11, 7>(self.outbox.val().beats) << 4) + 24;
-        self.letter.next.head = self.own_header.val().into();
+        self.frame.next.to = self.owner.q.val();
+        self.frame.next.content = Content::Datagram;
+        self.frame.next.length = (bit_cast::<11, 7>(self.outbox.val().beats) << 4) + 24;
+        self.frame.next.head = self.own_header.val().into();
 
         if self.reset.val() {
             self.open.d.next = false;

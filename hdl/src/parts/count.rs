@@ -14,7 +14,7 @@ pub struct Count<const FLAGS: usize> {
     pub count: Output<Bits<6>>,
     /// The count of the flags before each. Synthesis makes a tree of this chain.
     #[default(several(FLAGS + 1))]
-    earlier: Vec<Wire<Bits<6>>>,
+    partial_sums: Vec<Wire<Bits<6>>>,
     total: DFF<Bits<6>>,
 }
 
@@ -22,10 +22,10 @@ impl<const FLAGS: usize> Logic for Count<FLAGS> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, total);
-        self.earlier[0].next = 0.into();
+        self.partial_sums[0].next = 0.into();
         for flag in 0..FLAGS {
-            self.earlier[flag + 1].next = self.earlier[flag].val() + self.flags[flag].val();
-            self.total.d.next = self.earlier[flag + 1].val();
+            self.partial_sums[flag + 1].next = self.partial_sums[flag].val() + self.flags[flag].val();
+            self.total.d.next = self.partial_sums[flag + 1].val();
         }
         self.count.next = self.total.q.val();
     }

@@ -81,7 +81,7 @@ pub struct CrossingFifo<T: Synth, const ADDRESS: usize, const LATE: usize> {
     /// The fill level at which `has_room` falls. It allows for the two clocks by which `room` lags, and for
     /// one slot that stays free so that a full queue does not look empty.
     #[default(constant((1 << ADDRESS) - 3 - LATE))]
-    crowded: Constant<Bits<ADDRESS>>,
+    almost_full: Constant<Bits<ADDRESS>>,
     entries: TwoClockRam<T, ADDRESS>,
     tail: DFF<Bits<ADDRESS>>,
     tail_code: DFF<Bits<ADDRESS>>,
@@ -124,7 +124,7 @@ impl<T: Synth, const ADDRESS: usize, const LATE: usize> Logic for CrossingFifo<T
             self.known_head.d.next = self.decoded[bit + 1].val();
         }
         self.held.d.next = self.tail.q.val() - self.known_head.q.val();
-        self.room.d.next = self.held.q.val() < self.crowded.val();
+        self.room.d.next = self.held.q.val() < self.almost_full.val();
         self.has_room.next = self.room.q.val();
         if self.write_reset.val() {
             self.tail.d.next = 0.into();

@@ -34,7 +34,7 @@ pub struct FifoControl<const ADDRESS: usize, const LATE: usize> {
     pub ready: Input<Bit>,
     /// The fill level at which `has_room` falls. It allows for the clock by which `room` lags.
     #[default(constant((1 << ADDRESS) - 1 - LATE))]
-    crowded: Constant<Bits<6>>,
+    almost_full: Constant<Bits<6>>,
     reserved: DFF<Bits<6>>,
     room: DFF<Bit>,
     head: DFF<Bits<ADDRESS>>,
@@ -63,7 +63,7 @@ impl<const ADDRESS: usize, const LATE: usize> Logic for FifoControl<ADDRESS, LAT
         } else if !self.reserve.val() && self.released.q.val() {
             self.reserved.d.next = self.reserved.q.val() - 1;
         }
-        self.room.d.next = self.reserved.q.val() < self.crowded.val();
+        self.room.d.next = self.reserved.q.val() < self.almost_full.val();
 
         self.read.next = self.unread.q.val() && (self.ready.val() || !self.showing.q.val());
         self.showing.d.next = self.unread.q.val() || (self.showing.q.val() && !self.ready.val());

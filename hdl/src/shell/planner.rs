@@ -31,7 +31,7 @@ pub struct Planner {
     /// The index at which the buffer runs out.
     pub buffer_end: Input<Index>,
     /// Shorten a burst to what the buffer allows, rather than wait.
-    pub hurry: Input<Bit>,
+    pub allows_short: Input<Bit>,
     pub bursts: Source<Burst>,
     /// The index after the last burst that was offered.
     pub planned: Output<Index>,
@@ -90,7 +90,7 @@ impl Logic for Planner {
             Planning::FitBuffer => {
                 if self.buffer_left.q.val() < self.length.q.val() {
                     self.length.d.next = 0.into();
-                    if self.hurry.val() {
+                    if self.allows_short.val() {
                         self.length.d.next = self.buffer_left.q.val();
                     }
                 }

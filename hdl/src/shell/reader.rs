@@ -66,7 +66,7 @@ impl Logic for Reader {
         self.planner.ring.next = self.ring.val();
         self.planner.ring_end.next = self.ring.val().host_index;
         self.planner.buffer_end.next = self.buffer_end.q.val();
-        self.planner.hurry.next = false;
+        self.planner.allows_short.next = false;
         Source::<Burst>::link(&mut self.bursts, &mut self.planner.bursts);
 
         // From the first bad beat on, all are dropped: the core must see no garbage and no gap.

@@ -85,7 +85,7 @@ impl Logic for Writer {
         self.ring_end.d.next = self.ring.val().host_index + self.ring.val().mask + 1;
         self.planner.ring_end.next = self.ring_end.q.val();
         self.planner.buffer_end.next = self.gathered.q.val();
-        self.planner.hurry.next = self.unanswered.is_empty.val();
+        self.planner.allows_short.next = self.unanswered.is_empty.val();
 
         // A burst starts on all three channels at once.
         self.can_start.next =

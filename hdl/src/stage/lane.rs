@@ -6,7 +6,7 @@ use super::control::{Actions, CompareSettings, DecideSettings};
 use super::depth_key::{DepthByte, DepthKey, DepthKeyEncoder, DepthWidth};
 use super::depth_test::{Bounds, DepthTest};
 use super::job::{Answer, Sample};
-use super::stencil::StencilTest;
+use super::stencil::StencilUnit;
 use super::tile_memory::{Hazards, TileMemory};
 use crate::parts::Delay;
 use crate::prelude::*;
@@ -57,7 +57,7 @@ pub struct Lane<const ADDRESS: usize, const BLANKS: usize> {
     against_previous: DepthTest,
     stored_byte: DepthByte,
     previous_byte: DepthByte,
-    stencil: StencilTest,
+    stencil: StencilUnit,
     in_bounds: Wire<Bit>,
     depth_passes: Wire<Bit>,
     /// The sample reaches the stencil test.
@@ -115,7 +115,7 @@ impl<const ADDRESS: usize, const BLANKS: usize> Logic for Lane<ADDRESS, BLANKS> 
         }
 
         // Decide.
-        if self.depths.overtaken.val() {
+        if self.depths.uses_previous.val() {
             self.in_bounds.next = self.against_previous.in_bounds.val();
             self.depth_passes.next = self.against_previous.passes.val();
             self.answered.d.next.value = self.previous_byte.value.val();
@@ -127,7 +127,7 @@ impl<const ADDRESS: usize, const BLANKS: usize> Logic for Lane<ADDRESS, BLANKS> 
         self.alive.next = self.covered.late.val() && self.in_bounds.val();
         self.stencil.alive.next = self.alive.val();
         self.stencil.stored.next = self.stencils.at_decide.val();
-        self.stencil.fragment.next = self.reference.q.val();
+        self.stencil.reference.next = self.reference.q.val();
         self.stencil.compare_mask.next = self.settings.q.val().compare_mask;
         self.stencil.write_mask.next = self.settings.q.val().write_mask;
         self.stencil.accepts.next = self.settings.q.val().stencil_compare;

@@ -23,6 +23,7 @@ mod lane;
 mod pipeline;
 mod stencil;
 mod stencil_action;
+mod stencil_adapter;
 mod tile_memory;
 
 pub use banks::{Banks, Face};
@@ -32,8 +33,8 @@ pub use depth_key::{DepthKeyEncoder, DepthWidth};
 pub use depth_test::DepthTest;
 pub use job::{Answer, Job, Operation, Sample, Tally};
 pub use pipeline::{PIPELINE_LATENCY, Pipeline};
-pub use stencil::StencilTest;
 pub use stencil_action::{Action, ActionDecoder};
+pub use stencil_adapter::StencilTest;
 
 use crate::parts::{FifoControl, Ram};
 use crate::prelude::*;

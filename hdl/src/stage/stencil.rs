@@ -20,10 +20,10 @@ struct CarryRun {
     /// The value is 0 or 255.
     pub at_limit: Output<Bit>,
     /// In each of these, a bit is set if that many bits below it are all alike.
-    by_two: Wire<Bits<9>>,
-    by_three: Wire<Bits<9>>,
-    by_five: Wire<Bits<9>>,
-    by_nine: Wire<Bits<9>>,
+    two_alike: Wire<Bits<9>>,
+    three_alike: Wire<Bits<9>>,
+    five_alike: Wire<Bits<9>>,
+    nine_alike: Wire<Bits<9>>,
     widened: Wire<Bits<9>>,
 }
 
@@ -32,12 +32,12 @@ impl Logic for CarryRun {
     fn update(&mut self) {
         // On the ECP5, plain LUTs are quicker here than entering and leaving a carry chain.
         self.widened.next = bit_cast::<9, 8>(self.value.val());
-        self.by_two.next = !((self.widened.val() << 1) ^ (self.widened.val() << 2)) | 0b11;
-        self.by_three.next = self.by_two.val() & ((self.by_two.val() << 1) | 0b1);
-        self.by_five.next = self.by_three.val() & ((self.by_three.val() << 2) | 0b11);
-        self.by_nine.next = self.by_five.val() & ((self.by_five.val() << 4) | 0b1111);
-        self.flips.next = self.by_nine.val().get_bits::<8>(0);
-        self.at_limit.next = self.by_nine.val().get_bit(8);
+        self.two_alike.next = !((self.widened.val() << 1) ^ (self.widened.val() << 2)) | 0b11;
+        self.three_alike.next = self.two_alike.val() & ((self.two_alike.val() << 1) | 0b1);
+        self.five_alike.next = self.three_alike.val() & ((self.three_alike.val() << 2) | 0b11);
+        self.nine_alike.next = self.five_alike.val() & ((self.five_alike.val() << 4) | 0b1111);
+        self.flips.next = self.nine_alike.val().get_bits::<8>(0);
+        self.at_limit.next = self.nine_alike.val().get_bit(8);
     }
 }
 
@@ -46,9 +46,9 @@ impl Logic for CarryRun {
 struct Changes {
     pub action: Input<Action>,
     pub stored: Input<Bits<8>>,
-    pub fragment: Input<Bits<8>>,
+    pub reference: Input<Bits<8>>,
     pub write_mask: Input<Bits<8>>,
-    pub run: Input<Bits<8>>,
+    pub carry_run: Input<Bits<8>>,
     pub changes: Output<Bits<8>>,
     /// The action counts towards a limit that it must not pass.
     pub nears_limit: Output<Bit>,
@@ -60,7 +60,7 @@ impl Logic for Changes {
     fn update(&mut self) {
         self.changes.next = 0.into();
         if self.action.val().clears && self.action.val().flips {
-            self.changes.next = self.stored.val() ^ self.fragment.val();
+            self.changes.next = self.stored.val() ^ self.reference.val();
         } else if self.action.val().clears {
             self.changes.next = self.stored.val();
         } else if self.action.val().flips {
@@ -76,7 +76,7 @@ impl Logic for Changes {
             self.changes.next = self.changes.val() | 1;
         }
         if self.carries.val() {
-            self.changes.next = self.changes.val() | self.run.val();
+            self.changes.next = self.changes.val() | self.carry_run.val();
         }
         self.changes.next = self.changes.val() & self.write_mask.val();
     }
@@ -84,63 +84,55 @@ impl Logic for Changes {
 
 /// The test, and the value to store after it.
 #[derive(Default, LogicBlock)]
-pub struct StencilTest {
-    /// The value in the stencil attachment.
+pub struct StencilUnit {
     pub stored: Input<Bits<8>>,
-    /// The stencil reference.
-    pub fragment: Input<Bits<8>>,
-    /// The compare op.
+    pub reference: Input<Bits<8>>,
     pub accepts: Input<Accepts>,
-    /// The bits that are compared.
     pub compare_mask: Input<Bits<8>>,
-    /// The bits that may change.
     pub write_mask: Input<Bits<8>>,
-    /// The fail op.
     pub on_fail: Input<Action>,
     /// The pass op or the depth-fail op, as the depth test has chosen.
     pub on_pass: Input<Action>,
     /// The sample is covered, and within the depth bounds.
     pub alive: Input<Bit>,
-    /// The stencil test passes.
     pub passes: Output<Bit>,
-    /// The new value.
     pub result: Output<Bits<8>>,
     /// `result` is to be stored. A count that has reached its limit stores nothing, which is quicker than
     /// masking each of its bits.
     pub stores: Output<Bit>,
-    run: CarryRun,
+    carry_run: CarryRun,
     compare: Compare<8, 10>,
-    failing: Changes,
-    passing: Changes,
+    if_failed: Changes,
+    if_passed: Changes,
     changes: Wire<Bits<8>>,
     clamped: Wire<Bit>,
 }
 
-impl Logic for StencilTest {
+impl Logic for StencilUnit {
     #[hdl_gen]
     fn update(&mut self) {
-        self.compare.left.next = self.fragment.val() & self.compare_mask.val();
+        self.compare.left.next = self.reference.val() & self.compare_mask.val();
         self.compare.right.next = self.stored.val() & self.compare_mask.val();
         self.compare.accepts.next = self.accepts.val();
         self.passes.next = self.compare.passes.val();
 
-        self.run.value.next = self.stored.val();
-        self.failing.run.next = self.run.flips.val();
-        self.passing.run.next = self.run.flips.val();
-        self.failing.action.next = self.on_fail.val();
-        self.failing.stored.next = self.stored.val();
-        self.failing.fragment.next = self.fragment.val();
-        self.failing.write_mask.next = self.write_mask.val();
-        self.passing.write_mask.next = self.write_mask.val();
-        self.passing.action.next = self.on_pass.val();
-        self.passing.stored.next = self.stored.val();
-        self.passing.fragment.next = self.fragment.val();
+        self.carry_run.value.next = self.stored.val();
+        self.if_failed.carry_run.next = self.carry_run.flips.val();
+        self.if_passed.carry_run.next = self.carry_run.flips.val();
+        self.if_failed.action.next = self.on_fail.val();
+        self.if_failed.stored.next = self.stored.val();
+        self.if_failed.reference.next = self.reference.val();
+        self.if_failed.write_mask.next = self.write_mask.val();
+        self.if_passed.write_mask.next = self.write_mask.val();
+        self.if_passed.action.next = self.on_pass.val();
+        self.if_passed.stored.next = self.stored.val();
+        self.if_passed.reference.next = self.reference.val();
 
-        self.changes.next = self.failing.changes.val();
-        self.clamped.next = self.failing.nears_limit.val() && self.run.at_limit.val();
+        self.changes.next = self.if_failed.changes.val();
+        self.clamped.next = self.if_failed.nears_limit.val() && self.carry_run.at_limit.val();
         if self.compare.passes.val() {
-            self.clamped.next = self.passing.nears_limit.val() && self.run.at_limit.val();
-            self.changes.next = self.passing.changes.val();
+            self.clamped.next = self.if_passed.nears_limit.val() && self.carry_run.at_limit.val();
+            self.changes.next = self.if_passed.changes.val();
         }
         self.result.next = self.stored.val() ^ self.changes.val();
         self.stores.next = self.alive.val() && !self.clamped.val();

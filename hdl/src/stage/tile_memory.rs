@@ -81,19 +81,19 @@ pub struct TileMemory<const BITS: usize, const ADDRESS: usize, const BLANKS: usi
     /// For the job in *decide*: the value after all earlier jobs.
     pub at_decide: Output<Bits<BITS>>,
     /// `at_decide` is the value that the job just ahead has stored, and not the one that `at_compare` gave.
-    pub overtaken: Output<Bit>,
+    pub uses_previous: Output<Bit>,
     ram: Ram<Bits<BITS>, ADDRESS>,
     writes: DFF<Bit>,
     written: DFF<Bits<BITS>>,
     written_before: DFF<Bits<BITS>>,
-    /// The job that is so many clocks behind takes a forwarded value. These are worked out a clock ahead, which keeps them off
+    /// The job in that step takes a forwarded value. These are worked out a clock ahead, which keeps them off
     /// the critical paths.
-    takes_one: DFF<Bit>,
-    takes_two: DFF<Bit>,
-    takes_four: DFF<Bit>,
+    forwards_to_decide: DFF<Bit>,
+    forwards_to_compare: DFF<Bit>,
+    forwards_late_to_merge: DFF<Bit>,
     wrote: DFF<Bit>,
     /// Last clock's `hazards`, which are now those of the job in *write*.
-    behind: DFF<Hazards>,
+    last_hazards: DFF<Hazards>,
     /// Block RAM's output comes too late in the clock to feed logic, so it goes straight into a register.
     merging: Bypass<BITS>,
     comparing: Bypass<BITS>,
@@ -106,17 +106,18 @@ impl<const BITS: usize, const ADDRESS: usize, const BLANKS: usize> Logic
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, ram, merging, comparing);
-        dff_setup!(self, clock, writes, written, written_before, wrote, behind, deciding);
-        dff_setup!(self, clock, takes_one, takes_two, takes_four);
+        dff_setup!(self, clock, writes, written, written_before, wrote, last_hazards, deciding);
+        dff_setup!(self, clock, forwards_to_decide, forwards_to_compare, forwards_late_to_merge);
 
         self.writes.d.next = self.store.val();
         self.written.d.next = self.new_value.val();
         self.written_before.d.next = self.written.q.val();
         self.wrote.d.next = self.writes.q.val();
-        self.behind.d.next = self.hazards.val();
-        self.takes_one.d.next = self.store.val() && self.hazards.val().decide_meets_compare;
-        self.takes_two.d.next = self.store.val() && self.hazards.val().decide_meets_merge;
-        self.takes_four.d.next = self.writes.q.val() && self.behind.q.val().decide_meets_offer;
+        self.last_hazards.d.next = self.hazards.val();
+        self.forwards_to_decide.d.next = self.store.val() && self.hazards.val().decide_meets_compare;
+        self.forwards_to_compare.d.next = self.store.val() && self.hazards.val().decide_meets_merge;
+        self.forwards_late_to_merge.d.next =
+            self.writes.q.val() && self.last_hazards.q.val().decide_meets_offer;
 
         self.ram.read.next = true;
         self.ram.read_address.next = self.read_address.val();
@@ -127,7 +128,7 @@ impl<const BITS: usize, const ADDRESS: usize, const BLANKS: usize> Logic
         // Fetch.
         self.merging.usual.next = self.ram.read_data.val();
         self.merging.forwarded.next = self.written_before.q.val();
-        self.merging.forwards.next = self.wrote.q.val() && self.behind.q.val().write_meets_offer;
+        self.merging.forwards.next = self.wrote.q.val() && self.last_hazards.q.val().write_meets_offer;
 
         for _blanks in 0..BLANKS {
             if !self.merging.forwards.val() {
@@ -142,23 +143,23 @@ impl<const BITS: usize, const ADDRESS: usize, const BLANKS: usize> Logic
 
         // Merge.
         self.comparing.usual.next = self.merging.value.val();
-        if self.takes_four.q.val() {
+        if self.forwards_late_to_merge.q.val() {
             self.comparing.usual.next = self.written_before.q.val();
         }
         self.comparing.forwarded.next = self.written.q.val();
-        self.comparing.forwards.next = self.writes.q.val() && self.behind.q.val().decide_meets_fetch;
+        self.comparing.forwards.next = self.writes.q.val() && self.last_hazards.q.val().decide_meets_fetch;
 
         // Compare.
         self.at_compare.next = self.comparing.value.val();
-        if self.takes_two.q.val() {
+        if self.forwards_to_compare.q.val() {
             self.at_compare.next = self.written.q.val();
         }
         self.deciding.d.next = self.at_compare.val();
 
         // Decide.
-        self.overtaken.next = self.takes_one.q.val();
+        self.uses_previous.next = self.forwards_to_decide.q.val();
         self.at_decide.next = self.deciding.q.val();
-        if self.takes_one.q.val() {
+        if self.forwards_to_decide.q.val() {
             self.at_decide.next = self.written.q.val();
         }
     }

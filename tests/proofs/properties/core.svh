@@ -60,7 +60,7 @@ always @* if (flushed) begin
 end
 
 // Runs: a block that passed whole, beside one that has a record or is in its run, gets none of its own.
-wire [15:0] mask = dut.packer.earlier_mask_16;
+wire [15:0] mask = dut.packer.partial_mask_16;
 wire [4:0] column = dut.packer.tag[7:3], row = dut.packer.tag[12:8];
 wire is_last = dut.packer.tag[13], has_runs = dut.packer.has_block && (reply == RUN || reply == END);
 reg [3:0] run;
@@ -105,7 +105,7 @@ end
 always @* if (queues_started) begin
     each_beat_is_sent_once: assert (dut.packer.has_reply == beat_is_due || reset);
     if (beat_has_records && !reset) a_beat_has_its_records: assert (dut.packer.reply[127:0] == records);
-    records_wait_for_their_beat: assert (dut.packer.place_q == place
+    records_wait_for_their_beat: assert (dut.packer.next_word_q == place
         && (dut.packer.reply[127:0] & ~({128{1'b1}} << 32 * place)) == earlier_records);
     a_mask_is_sent: cover (flushed && beat_has_records && records[63:62] == 2);
 end

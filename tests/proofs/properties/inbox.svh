@@ -28,7 +28,7 @@ end
 localparam CAPACITY = 1 << $bits(dut.ram.watched);
 reg [31:0] due;
 reg [128:0] candidate, kept;
-wire joins = dut.accept && offset == due && dut.fits_q, is_given = dut.orders_valid && dut.orders_ready;
+wire joins = dut.accept && offset == due && dut.fits_q, is_given = dut.host_beats_valid && dut.host_beats_ready;
 always @(posedge clock) begin
     due <= !running ? 0 : joins ? due + beats : due;
     if (dut.has_beat && 16'(offset + beats) == watched) candidate <= {dut.header[11:8] == ACCESSES, dut.beat};
@@ -44,9 +44,9 @@ counted_fifo #(129) queue (
 );
 
 always @* if (running) begin
-    if (dut.orders_valid && given == watched) each_beat_is_the_hosts: assert (dut.orders_data == kept);
+    if (dut.host_beats_valid && given == watched) each_beat_is_the_hosts: assert (dut.host_beats_data == kept);
     only_accepted_beats_are_read: assert (used == 16'(queued + on_their_way) && 16'(due - used) <= CAPACITY && (!dut.has_unread_q || used != due[15:0]));
-    the_host_is_told_what_has_arrived: assert (dut.standing[31:0] == due);
+    the_host_is_told_what_has_arrived: assert (dut.status[31:0] == due);
 
     if (is_between(used, watched, due)) the_ring_keeps_the_beat: assert (dut.ram.word == kept);
     if (is_open) no_beat_is_spare: assert (beats <= last_header[6:0]);

@@ -93,9 +93,9 @@ always @* if (started && answer_hits && expected.known) begin
 end
 
 always @* if (started && !dut.reset && stored_in_decide.depth_known && stored_in_decide.stencil_known) begin
-    a_store_is_forwarded_one_clock: cover (`LANE.depths.takes_one_q && `LANE.stencils.takes_one_q);
-    a_store_is_forwarded_two_clocks: cover (`LANE.depths.takes_two_q && `LANE.stencils.takes_two_q);
+    a_store_is_forwarded_one_clock: cover (`LANE.depths.forwards_to_decide_q && `LANE.stencils.forwards_to_decide_q);
+    a_store_is_forwarded_two_clocks: cover (`LANE.depths.forwards_to_compare_q && `LANE.stencils.forwards_to_compare_q);
     a_store_is_forwarded_three_clocks: cover (`LANE.depths.comparing.forwards && `LANE.stencils.comparing.forwards);
-    a_store_is_forwarded_four_clocks: cover (`LANE.depths.takes_four_q && `LANE.stencils.takes_four_q);
+    a_store_is_forwarded_four_clocks: cover (`LANE.depths.forwards_late_to_merge_q && `LANE.stencils.forwards_late_to_merge_q);
     a_store_is_forwarded_five_clocks: cover (`LANE.depths.merging.forwards && `LANE.stencils.merging.forwards);
 end

@@ -6,7 +6,7 @@
 
 localparam ADDRESS = $bits(dut.ram.watched), CAPACITY = 1 << ADDRESS, REWIND = 8;
 wire [31:0] claimed = dut.header[127:96];
-wire [15:0] acknowledged = dut.acknowledged_q, offset = dut.standing[15:0];
+wire [15:0] acknowledged = dut.acknowledged_q, offset = dut.status[15:0];
 `COUNT(produced, dut.write)
 
 // The bridge writes at most two clocks after it has seen room. A header stands for a while before it is accepted, and the
@@ -16,7 +16,7 @@ reg [3:0] recent_events = 0, header_stood = 0;
 reg [127:0] last_header, kept;
 reg [2:0] reads_watched;
 reg [15:0] next_offset, never_sent;
-wire [15:0] after_datagram = offset + dut.standing[38:32];
+wire [15:0] after_datagram = offset + dut.status[38:32];
 wire is_unacknowledged = is_between(acknowledged, watched, produced);
 wire is_news = dut.accept && dut.is_progress_q;
 always @(posedge clock) begin
@@ -41,7 +41,7 @@ always @* if (running) begin
     no_beat_is_overwritten: assert (dut.produced_q == produced && 16'(produced - acknowledged) <= CAPACITY);
     if (is_news) only_written_beats_are_acknowledged: assert (in_order(acknowledged, claimed, produced));
     datagrams_follow_on: assert (offset == next_offset);
-    if (dut.sent) only_written_beats_are_sent: assert (dut.standing[38:32] <= 16'(produced - offset));
+    if (dut.sent) only_written_beats_are_sent: assert (dut.status[38:32] <= 16'(produced - offset));
 
     the_counts_are_in_order: assert (in_order(acknowledged, never_sent, produced) && 16'(never_sent - offset) <= CAPACITY);
     if (is_unacknowledged) the_ring_keeps_the_beat: assert (dut.ram.word == kept);

@@ -39,7 +39,7 @@ const LANE: Proof = Proof {
     free_modules: &[],
     depth: 6,
     reach: 13,
-    fault: ("takes_four_d = writes_q &&", "takes_four_d = wrote_q &&"),
+    fault: ("forwards_late_to_merge_d = writes_q &&", "forwards_late_to_merge_d = wrote_q &&"),
     is_quick: true,
 };
 
@@ -56,7 +56,7 @@ const CORE: Proof = Proof {
     free_modules: DATA_PATHS,
     depth: 21,
     reach: 90,
-    fault: ("full_d = place_q == 32'h3", "full_d = place_q == 32'h2"),
+    fault: ("full_d = next_word_q == 32'h3", "full_d = next_word_q == 32'h2"),
     is_quick: false,
 };
 
@@ -126,7 +126,7 @@ pub const PROOFS: &[Proof] = &[
         free_modules: &["*_lanes_0"],
         depth: 7,
         reach: 24,
-        fault: ("reserved_q < crowded", "reserved_q <= crowded"),
+        fault: ("reserved_q < almost_full", "reserved_q <= almost_full"),
         is_quick: true,
     },
     Proof {
@@ -167,7 +167,7 @@ pub const PROOFS: &[Proof] = &[
     of_block!("interrupt", HeldInterrupt, depth: 21, reach: 24, ("~acknowledged_q || ", "")),
     Proof {
         is_quick: true,
-        ..of_block!("crossing", CrossingFifo<Bits<8>, 4, 2>, depth: 9, reach: 25, ("held_q < crowded", "held_q <= crowded"))
+        ..of_block!("crossing", CrossingFifo<Bits<8>, 4, 2>, depth: 9, reach: 25, ("held_q < almost_full", "held_q <= almost_full"))
     },
     Proof {
         free_modules: &["frisket_deframer", "frisket_framer"],

@@ -43,7 +43,7 @@ pub struct Mac {
     last_pulse: DFF<Bit>,
     since_pulse: DFF<Bits<5>>,
     /// The clocks for which the pulse must still be quick.
-    probation: DFF<Bits<8>>,
+    steady_clocks_due: DFF<Bits<8>>,
     down: DFF<Bit>,
     rgmii_reset: Synchroniser<Bit>,
 }
@@ -52,7 +52,7 @@ impl Logic for Mac {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, pulse);
-        dff_setup!(self, clock, last_pulse, since_pulse, probation, down);
+        dff_setup!(self, clock, last_pulse, since_pulse, steady_clocks_due, down);
         dff_setup!(self, rgmii_clock, rgmii_clocks);
         self.rgmii_reset.clock.next = self.rgmii_clock.val();
         self.receiver.clock.next = self.rgmii_clock.val();
@@ -66,11 +66,11 @@ impl Logic for Mac {
             self.since_pulse.d.next = 0.into();
         }
         if self.reset.val() || self.since_pulse.q.val() == 30 {
-            self.probation.d.next = 255.into();
-        } else if self.probation.q.val().any() {
-            self.probation.d.next = self.probation.q.val() - 1;
+            self.steady_clocks_due.d.next = 255.into();
+        } else if self.steady_clocks_due.q.val().any() {
+            self.steady_clocks_due.d.next = self.steady_clocks_due.q.val() - 1;
         }
-        self.down.d.next = self.probation.q.val().any();
+        self.down.d.next = self.steady_clocks_due.q.val().any();
         self.is_down.next = self.down.q.val();
         self.rgmii_reset.early.next = self.down.q.val();
 

@@ -11,7 +11,7 @@ bundle! {
         word: Word,
         /// This is not a word, but the mark that follows a frame.
         ends: Bit,
-        is_sound: Bit,
+        is_intact: Bit,
     }
 }
 
@@ -37,11 +37,11 @@ pub struct Receiver {
     gathered: DFF<Word>,
     bytes: DFF<Bits<2>>,
     /// The PHY saw an error, or a word found no room.
-    spoilt: DFF<Bit>,
+    is_damaged: DFF<Bit>,
     has_residue: DFF<Bit>,
     ended: DFF<Bit>,
     mark_due: DFF<Bit>,
-    is_sound: DFF<Bit>,
+    is_intact: DFF<Bit>,
     gives_word: DFF<Bit>,
     gives_mark: DFF<Bit>,
 }
@@ -50,8 +50,8 @@ impl Logic for Receiver {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, crc);
-        dff_setup!(self, clock, levels, data, valid, was_valid, started, gathered, bytes, spoilt);
-        dff_setup!(self, clock, has_residue, ended, mark_due, is_sound, gives_word, gives_mark);
+        dff_setup!(self, clock, levels, data, valid, was_valid, started, gathered, bytes, is_damaged);
+        dff_setup!(self, clock, has_residue, ended, mark_due, is_intact, gives_word, gives_mark);
         self.levels.d.next = self.pins.val();
         self.data.d.next = bit_cast::<8, 4>(self.levels.q.val().get_bits::<4>(0))
             | (bit_cast::<8, 4>(self.levels.q.val().get_bits::<4>(5)) << 4);
@@ -77,30 +77,31 @@ impl Logic for Receiver {
         }
         if self.ended.q.val() {
             self.mark_due.d.next = true;
-            self.is_sound.d.next = self.has_residue.q.val() && !self.spoilt.q.val() && !self.mark_due.q.val();
-            self.spoilt.d.next = false;
+            self.is_intact.d.next =
+                self.has_residue.q.val() && !self.is_damaged.q.val() && !self.mark_due.q.val();
+            self.is_damaged.d.next = false;
         }
         self.gives_word.d.next = false;
         if self.started.q.val() && self.valid.q.val() && self.bytes.q.val() == 3 {
             if self.has_room.val() && !self.mark_due.q.val() {
                 self.gives_word.d.next = true;
             } else {
-                self.spoilt.d.next = true;
+                self.is_damaged.d.next = true;
             }
         }
         // The control pin falls with the clock to signal an error.
         if self.levels.q.val().get_bit(4) && !self.levels.q.val().get_bit(9) {
-            self.spoilt.d.next = true;
+            self.is_damaged.d.next = true;
         }
 
         self.has_word.next = self.gives_word.q.val() || self.gives_mark.q.val();
         self.word.next.word = self.gathered.q.val();
         self.word.next.ends = self.gives_mark.q.val();
-        self.word.next.is_sound = self.is_sound.q.val();
+        self.word.next.is_intact = self.is_intact.q.val();
 
         if self.reset.val() {
             self.mark_due.d.next = false;
-            self.spoilt.d.next = false;
+            self.is_damaged.d.next = false;
         }
     }
 }
