@@ -25,7 +25,7 @@ class LostCommands(Exception):
 
 
 class Host:
-    """A driver that does nothing until it is interrupted."""
+    """A driver that mostly sleeps until it is interrupted."""
 
     def __init__(self, dut):
         self.dut, self.interrupt = dut, Event()
@@ -85,7 +85,9 @@ class Host:
                 beat = 0 if index == lost else commands[index]
                 self.ram.write(COMMAND_RING + index % RING_BEATS * BEAT_BYTES, beat.to_bytes(BEAT_BYTES, "little"))
             await self.write("COMMAND_TAIL", sent)
-            await self.interrupt.wait()
+            # A driver that is awake anyway can clear the interrupt's cause before the bridge has sent its message.
+            if random.random() < 0.6:
+                await self.interrupt.wait()
 
 
 @cocotb.test(timeout_time=400, timeout_unit="us")

@@ -22,8 +22,8 @@ fn each_top_fails_on_a_broken_unit() {
     let wrong_op = ("localparam StencilOp_Invert = 5", "localparam StencilOp_Invert = 6");
     for (top, (right, wrong), complaint) in [
         ("stage", wrong_op, "assert {"),
-        ("core", wrong_op, "assert ["),
-        ("axi", wrong_op, "assert ["),
+        ("core", wrong_op, "== scene.replies"),
+        ("axi", wrong_op, "== scene.replies"),
         ("axi", ("may_be_gap = gap_q", "may_be_gap = 0"), "a neighbour of SHELL_IDENTITY was refused"),
         ("axi", ("zeros_d = zeros_q + ", "zeros_d = zeros_q * "), "LostCommands"),
     ] {

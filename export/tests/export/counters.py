@@ -1,16 +1,19 @@
 """Takes each counter past 2^32, from a value just below that is put into its register."""
 
+from itertools import chain, repeat
+
 import cocotb
 from frisket_axi_cocotb import Host
-from frisket_bench import DEFINES, Scene, run, value
+from frisket_bench import DEFINES, Scene, pauses, run, value
 
 COUNTERS = [name.removeprefix("REG_COUNT_") for name in DEFINES if name.startswith("REG_COUNT_")]
 
 
 @cocotb.test(timeout_time=4, timeout_unit="ms")
 async def each_counter_carries_into_its_high_word(dut):
-    # More replies than the shell can hold, so that the stage stalls.
     host, scene, replies = Host(dut), Scene(states=24, rectangles=1), []
+    # The stage stalls only when the unit is full of replies, so the RAM takes none at first.
+    host.ram.write_if.w_channel.set_pause_generator(chain(repeat(True, 6000), pauses()))
     await host.start()
     counters = dut.shell.unit.core.counters
     for index in range(len(COUNTERS)):
