@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use frisket_hdl::stage::FragmentStage;
-use frisket_hdl::{AxiShell16, Core1, Core4, Core16, Core32, Design, on_a_large_stack};
+use frisket_hdl::{AxiShell4, AxiShell16, Core1, Core4, Core16, Core32, Design, on_a_large_stack};
 
 use crate::build;
 use crate::project::Project;
@@ -22,6 +22,8 @@ pub enum Block {
     Core16,
     /// The core, with 32 lanes
     Core32,
+    /// The core in its AXI shell, with 4 lanes
+    Axi4,
     /// The core in its AXI shell, with 16 lanes
     Axi16,
 }
@@ -34,6 +36,7 @@ pub fn measure(block: Block, seed: u32) -> Result<()> {
         Block::Core4 => Design::new(Core4::default(), NAME),
         Block::Core16 => Design::new(Core16::default(), NAME),
         Block::Core32 => Design::new(Core32::default(), NAME),
+        Block::Axi4 => Design::new(AxiShell4::default(), NAME),
         Block::Axi16 => Design::new(AxiShell16::default(), NAME),
     });
     let mut project = Project::open("ulx3s-85f")?;

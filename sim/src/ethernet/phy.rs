@@ -14,6 +14,8 @@ const LEAST_BYTES: usize = 60;
 const CRC_BYTES: usize = 4;
 /// The control pin, at both edges.
 const CONTROL: u16 = 0x210;
+/// It falls at the second edge to mark an error.
+const NO_ERROR: u16 = 0x200;
 /// More than a board takes to act on a frame, or to trust its link.
 const SETTLING_BYTES: u32 = 600;
 
@@ -40,6 +42,7 @@ pub struct Phy<B> {
     phase: u32,
     steps: u64,
     ticks_due: u32,
+    error_due: bool,
     /// The rest of the frame that is on its way to the board, and the gap that follows.
     sending: std::vec::IntoIter<u8>,
     gap_left: u32,
@@ -61,6 +64,7 @@ impl<B: Board> Phy<B> {
             phase: 0,
             steps: 0,
             ticks_due: 0,
+            error_due: false,
             sending: Vec::new().into_iter(),
             gap_left: 0,
             receiving: Vec::new(),
@@ -82,6 +86,11 @@ impl<B: Board> Phy<B> {
         self.ticks_due += count;
     }
 
+    /// Marks the next byte to the board with the PHY's error signal, and leaves its value alone.
+    pub fn signal_error(&mut self) {
+        self.error_due = true;
+    }
+
     /// Runs for one [`BYTE_TIME`].
     pub fn step(&mut self) {
         self.steps += 1;
@@ -91,7 +100,10 @@ impl<B: Board> Phy<B> {
         let tick = clock && self.ticks_due > 0;
         self.ticks_due -= u32::from(tick);
         let byte = if rgmii_clock { self.next_byte() } else { None };
-        let received = byte.map_or(0, |byte| CONTROL | u16::from(byte & 0xF) | u16::from(byte >> 4) << 5);
+        let received = byte.map_or(0, |byte| {
+            let control = if std::mem::take(&mut self.error_due) { CONTROL & !NO_ERROR } else { CONTROL };
+            control | u16::from(byte & 0xF) | u16::from(byte >> 4) << 5
+        });
         let shown = self.board.step(Stimulus { clock, rgmii_clock, tick, received });
 
         let is_sending = shown.sent & CONTROL == CONTROL;

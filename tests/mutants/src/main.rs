@@ -4,6 +4,7 @@
 //! parts to run, or mutants by their numbers.
 
 mod equivalence;
+mod hierarchy;
 mod mutation;
 mod suite;
 mod verilog;
@@ -17,6 +18,7 @@ use frisket_hdl::board::{BoardLogic16, EthernetLogic16};
 use frisket_hdl::{AxiShell16, Core1, Core4, Core16, Core32, Design, on_a_large_stack};
 use rayon::prelude::*;
 
+use hierarchy::Hierarchy;
 use mutation::Mutation;
 use suite::{Bench, Test, Verdict};
 
@@ -77,12 +79,10 @@ struct Mutant {
     number: usize,
     part: &'static Part,
     mutation: Mutation,
-    /// Its module in each design that has it.
-    modules: Vec<equivalence::Pair>,
 }
 
 /// Chooses the mutants, and writes the Verilog that holds them.
-fn mutate(folder: &Path) -> Result<Vec<Mutant>> {
+fn mutate(folder: &Path) -> Result<(Vec<Mutant>, Vec<Hierarchy>)> {
     // The core of four lanes has logic that the others optimise away. Its mutants go into those too.
     let cores = [
         Design::new(Core4::default(), "core4"),
@@ -93,7 +93,7 @@ fn mutate(folder: &Path) -> Result<Vec<Mutant>> {
     let shells = [Design::new(AxiShell16::default(), "shell16")];
     let serial = [Design::new(BoardLogic16::default(), "board16")];
     let ethernet = [Design::new(EthernetLogic16::default(), "ethernet16")];
-    let mut mutants = Vec::<Mutant>::new();
+    let (mut mutants, mut hierarchies) = (Vec::<Mutant>::new(), Vec::new());
     for (bench, designs) in [(CORE, &cores[..]), (SHELL, &shells), (SERIAL, &serial), (ETHERNET, &ethernet)] {
         let (mut statements, first) = (verilog::statements(&designs[0]), mutants.len());
         for part in PARTS.iter().filter(|part| part.bench == bench) {
@@ -112,7 +112,6 @@ fn mutate(folder: &Path) -> Result<Vec<Mutant>> {
                 number,
                 part,
                 mutation,
-                modules: Vec::new(),
             }));
         }
         for design in designs {
@@ -120,9 +119,7 @@ fn mutate(folder: &Path) -> Result<Vec<Mutant>> {
                 let mutant = mutants[first..].iter().find(|mutant| mutant.mutation.site == *site)?;
                 Some((mutant.number, mutant.mutation.expression.as_deref()))
             });
-            for mutant in &mut mutants[first..] {
-                mutant.modules.extend(equivalence::Pair::of(&text, mutant.number));
-            }
+            hierarchies.push(Hierarchy::new(&text, &design.name));
             // Cargo compiles the models again whenever a file is written.
             let path = folder.join(format!("{}.v", design.name));
             if fs::read_to_string(&path).ok().as_ref() != Some(&text) {
@@ -130,7 +127,7 @@ fn mutate(folder: &Path) -> Result<Vec<Mutant>> {
             }
         }
     }
-    Ok(mutants)
+    Ok((mutants, hierarchies))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -142,11 +139,12 @@ enum Fate {
 }
 
 fn hunt(
-    Mutant { number, part, mutation, modules }: &Mutant,
+    Mutant { number, part, mutation }: &Mutant,
+    designs: &[Hierarchy],
     tests: &[Test],
     slow: Option<&str>,
 ) -> Result<Fate> {
-    if equivalence::holds(modules)? {
+    if equivalence::holds_in_any_state(designs, *number)? {
         println!("{number:4} is proved equivalent: {mutation}");
         return Ok(Fate::Equivalent);
     }
@@ -160,6 +158,10 @@ fn hunt(
         println!("{number:4} {verb} {}", test.name);
         return Ok(Fate::Caught);
     }
+    if equivalence::holds_in_context(designs, *number)? {
+        println!("{number:4} is proved equivalent in its context: {mutation}");
+        return Ok(Fate::Equivalent);
+    }
     println!("{number:4} survives: {mutation}");
     Ok(Fate::Survives)
 }
@@ -168,7 +170,7 @@ fn hunt(
 fn judge(results: &[(&Mutant, Fate)], reasons: &BTreeMap<String, Reason>) -> Result<()> {
     // By part: the mutants that are caught, that are proved or argued to behave the same, and that are missed.
     let (mut table, mut problems) = (BTreeMap::<_, [usize; 4]>::new(), Vec::new());
-    for &(Mutant { number, part, mutation, .. }, fate) in results {
+    for &(Mutant { number, part, mutation }, fate) in results {
         let reason = reasons.get(&mutation.to_string());
         let column = match (fate, reason) {
             (Fate::Caught, _) => 0,
@@ -204,7 +206,7 @@ fn main() -> Result<()> {
     let reasons: BTreeMap<String, Reason> = toml::from_str(&reasons)?;
     let folder = std::path::absolute("target/mutants")?;
     fs::create_dir_all(&folder)?;
-    let mutants = on_a_large_stack(|| mutate(&folder))?;
+    let (mutants, designs) = on_a_large_stack(|| mutate(&folder))?;
     let stale: Vec<_> = reasons
         .keys()
         .filter(|&name| mutants.iter().all(|mutant| mutant.mutation.to_string() != *name))
@@ -234,6 +236,6 @@ fn main() -> Result<()> {
         .par_iter()
         .with_max_len(1)
         .filter(is_wanted)
-        .map(|mutant| Ok((mutant, hunt(mutant, &tests, slow_test(mutant))?)));
+        .map(|mutant| Ok((mutant, hunt(mutant, &designs, &tests, slow_test(mutant))?)));
     judge(&results.collect::<Result<Vec<_>>>()?, &reasons)
 }

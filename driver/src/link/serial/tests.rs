@@ -3,9 +3,11 @@
 use std::io;
 
 use fastrand::Rng;
-use frisket_regs::serial::BAUD;
+use frisket_regs::FrameHeader;
+use frisket_regs::serial::{BAUD, FLAG, VERSION};
 use frisket_sim::serial::board;
 
+use super::frame::Frame;
 use super::*;
 use crate::{Aspects, Batch, Format, Rect, Sample, State, self_test};
 
@@ -106,6 +108,60 @@ fn a_plain_tile_crosses_in_a_fortieth_of_its_bytes() {
         stencil: 7,
     });
     assert!(sent.max(received) < 128 * 128 * 5 / 40, "{sent} and {received}");
+}
+
+#[test]
+fn beats_that_repeat_with_any_short_period_come_back_exactly_and_compressed() {
+    let mut device = open(NoisyLine::new(1.0, 0), Writes::Batched);
+    for period in 1..=5 {
+        let (_, received) = load_and_store(&mut device, Rect::new(0, 0, 128, 4), |x, y| {
+            let byte = |plane| noise((x / 4 * 5 + plane) % period, x % 4 + 4 * y).stencil;
+            Sample { depth: u32::from_le_bytes([0, 1, 2, 3].map(byte)), stencil: byte(4) }
+        });
+        assert!(received < 128 * 4 * 5 / 4, "{received} bytes with a period of {period}");
+    }
+}
+
+#[test]
+fn the_first_answer_to_an_opening_repeats_its_stamp_and_its_offsets() {
+    let (mut rng, mut line) = (Rng::with_seed(7), NoisyLine::new(1.0, 0));
+    // The board leaves its reset meanwhile.
+    line.clean.cable.run(5);
+    for _ in 0..16 {
+        let (mut header, mut wire) = (FrameHeader::default(), vec![FLAG]);
+        header.set_version(VERSION);
+        header.set_open(true);
+        header.set_stamp(rng.u8(..));
+        header.set_offset(rng.u16(..));
+        header.set_acknowledged(rng.u16(..));
+        Frame { header, payload: Vec::new() }.encode(&mut wire);
+        line.write(&wire).unwrap();
+
+        let (mut deframer, mut answers, mut bytes) = (Deframer::default(), Vec::new(), [0; 256]);
+        while let count @ 1.. = line.read(&mut bytes, Duration::from_micros(300)).unwrap() {
+            answers.extend(bytes[..count].iter().filter_map(|&byte| deframer.push(byte)));
+        }
+        let answer = answers[0].header;
+        assert_eq!(
+            (answer.stamp(), answer.acknowledged(), answer.offset(), answer.used()),
+            (header.stamp(), header.offset(), header.acknowledged(), (header.offset() >> 8) as u8)
+        );
+    }
+}
+
+#[test]
+fn the_busy_led_is_lit_only_while_the_unit_has_work() {
+    let mut link = NoisyLine::new(1.0, 0).link();
+    let mut wire = Vec::new();
+    link.line.clean.cable.run(50);
+    link.streams.session.poll(&mut wire);
+    link.line.write(&wire).unwrap();
+    let mut levels = Vec::from_iter((0..60).map(|_| {
+        link.line.clean.cable.run(1);
+        link.line.clean.cable.board.outputs().led_busy
+    }));
+    levels.dedup();
+    assert_eq!(levels, [false, true, false]);
 }
 
 #[test]

@@ -6,6 +6,7 @@ use frisket_regs::{Access, Beat, Counter, DepthRegister, Format, Opcode, Registe
 use frisket_rtl_tests::bench::{Bench, header, square, write_packet};
 use frisket_rtl_tests::pair::Pair;
 use frisket_sim::Lanes;
+use frisket_sim::reference::Unit;
 
 /// The core must do random work as a fresh model does, with no error, and no reply or count left over.
 fn check_fresh(bench: &mut Bench, seed: u64) {
@@ -132,5 +133,21 @@ fn a_reset_is_all_that_random_flip_flops_and_ram_need() {
         }
         // Most blocks start blank, and then have one value in all their samples.
         assert!(flip_flops.len() > 290 && ram.len() > 150, "the starts are not random");
+    }
+}
+
+#[test]
+fn the_first_packet_after_power_up_need_not_be_a_write() {
+    let (fence, mut test) = (header(Opcode::Fence).0, square(Opcode::Test, [1, 1], 2));
+    test.set_reply(true);
+    let mut with_runs = test;
+    with_runs.change_options(|options| options.set_runs(true));
+    for lanes in Lanes::ALL {
+        for first in [fence, test.0, with_runs.0].repeat(8) {
+            let mut bench = Bench::new(lanes, 0);
+            bench.send(&[first, fence]);
+            bench.wait_until_idle();
+            assert_eq!(bench.replies, Unit::default().run(&[first, fence]), "{lanes:?}");
+        }
     }
 }

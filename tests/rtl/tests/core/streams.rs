@@ -58,6 +58,46 @@ fn a_tile_takes_a_clock_for_each_slice_and_a_write_takes_one() {
     }
 }
 
+fn quick_stencil_clear(stencil: u8) -> Beat {
+    let mut clear = header(Opcode::Fill);
+    clear.set_fill_stencil(true);
+    clear.set_stencil(stencil);
+    clear.change_options(|options| options.set_quick(true));
+    clear.0
+}
+
+#[test]
+fn a_quick_clear_takes_eight_clocks() {
+    let (tile, clear) = (square(Opcode::Test, [0, 0], TILE_SIZE as u8).0, quick_stencil_clear(0));
+    let clocks =
+        [0, 1, 2].map(|clears| busy_clocks(Lanes::Sixteen, &[vec![tile], vec![clear; clears]].concat()));
+    assert_eq!(clocks, [0, 8, 16].map(|more| clocks[0] + more));
+}
+
+/// A Write travels with the coverage of whichever block comes next, and with the address of the tile's corner.
+#[test]
+fn a_write_does_not_spoil_the_blank_blocks_that_have_just_been_visited() {
+    let (mut fill, mut read) = (square(Opcode::Fill, [0, 0], 8), square(Opcode::Read, [0, 0], 8));
+    fill.set_fill_stencil(true);
+    read.set_planes(0b1_0000);
+    let write = |register, value| write_packet(Register::Depth(register).address(), value);
+    let beats = [
+        &[write(DepthRegister::Format, Format::S8 as u32), fill.0][..],
+        // These let the walker run ahead.
+        &[quick_stencil_clear(7); 8],
+        &[square(Opcode::Test, [3, 0], 2).0, write(DepthRegister::Control, 0)],
+        &[square(Opcode::Test, [16, 16], 8).0, read.0],
+    ]
+    .concat();
+    for lanes in Lanes::ALL {
+        let mut bench = Bench::new(lanes, 0);
+        bench.stalls = [0, 0];
+        bench.send(&beats);
+        bench.wait_until_idle();
+        assert_eq!(bench.replies[1..], [Beat::from_le_bytes([7; 16]); 4], "{lanes:?}");
+    }
+}
+
 #[test]
 fn the_clock_counters_count_clocks() {
     let mut bench = Bench::new(Lanes::Sixteen, 0);
@@ -79,16 +119,17 @@ fn the_clock_counters_count_clocks() {
 }
 
 #[test]
-#[ignore = "it takes 17 million clocks; `make mutants` runs it"]
-fn a_fence_counts_half_a_billion_samples() {
+#[ignore = "it takes 34 million clocks; `make mutants` runs it"]
+fn the_fences_and_the_counters_count_a_billion_samples() {
     const TILES: usize = (1 << 15) + 1;
+    let samples = TILES as u64 * u64::from(TILE_SIZE * TILE_SIZE);
     let mut bench = Bench::new(Lanes::ThirtyTwo, 0);
     bench.stalls = [0, 0];
-    bench.send(&vec![square(Opcode::Test, [0, 0], TILE_SIZE as u8).0; TILES]);
-    bench.send(&[header(Opcode::Fence).0]);
-    bench.wait_until_idle();
-    assert_eq!(
-        FenceReply(bench.last_replies[0]).samples_passed(),
-        TILES as u64 * u64::from(TILE_SIZE * TILE_SIZE)
-    );
+    for half in 0..2 {
+        bench.send(&vec![square(Opcode::Test, [0, 0], TILE_SIZE as u8).0; TILES]);
+        bench.send(&[header(Opcode::Fence).0]);
+        bench.wait_until_idle();
+        assert_eq!(FenceReply(bench.last_replies[half]).samples_passed(), samples);
+        assert_eq!(bench.counter(Counter::SamplesPassed), (half as u64 + 1) * samples);
+    }
 }

@@ -177,3 +177,21 @@ fn the_link_led_tells_a_slow_link_from_damaged_frames_and_from_a_sound_link() {
     changes(1);
     assert_eq!(changes(1), (0, true));
 }
+
+#[test]
+fn the_link_led_blinks_for_31_ticks_after_a_damaged_frame() {
+    let bench = Bench::near();
+    let phy = &mut bench.network().phy;
+    (0..1000).for_each(|_| phy.step());
+    // The LED is dark on every other tick, so an odd number of ticks apart two frames show both halves.
+    let mut dark = 0;
+    for _ in 0..2 {
+        phy.to_board.push_back(vec![0x5A; 64]);
+        for _ in 0..35 {
+            (0..1000).for_each(|_| phy.step());
+            dark += usize::from(!phy.board.outputs().led_link);
+            phy.tick(1);
+        }
+    }
+    assert_eq!(dark, 31);
+}

@@ -6,3 +6,4 @@ mod faults;
 mod hosts;
 mod packets;
 mod speed;
+mod streams;

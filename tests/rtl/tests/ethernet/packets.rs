@@ -6,7 +6,7 @@ use etherparse::{Icmpv6Type, NetSlice, PacketBuilder, SlicedPacket, TransportSli
 use frisket_regs::ethernet::{MAX_BEATS, PORT};
 use frisket_sim::ethernet::{Endpoint, with_crc};
 
-use crate::bench::{Bench, STATION};
+use crate::bench::{Bench, ROUND_TRIP, STATION};
 
 const ALL_NODES: Ipv6Addr = Ipv6Addr::new(0xFF02, 0, 0, 0, 0, 0, 0, 1);
 const SOLICITED_NODE: Ipv6Addr = Ipv6Addr::new(0xFF02, 0, 0, 0, 0, 1, 0xFF34, 0x5678);
@@ -147,4 +147,32 @@ fn damage_to_any_byte_is_noticed() {
             "byte {index}, with a new CRC"
         );
     }
+}
+
+#[test]
+fn an_error_from_the_phy_drops_that_frame_and_no_other() {
+    let bench = Bench::near();
+    let frame = with_crc(datagram(Endpoint::on_host(1), STATION.address(), PORT, 32));
+    let answers = [false, true, false].map(|has_error| {
+        {
+            let phy = &mut bench.network().phy;
+            phy.to_board.push_back(frame.clone());
+            (0..30).for_each(|_| phy.step());
+            if has_error {
+                phy.signal_error();
+            }
+        }
+        bench.drain().len()
+    });
+    assert_eq!(answers, [1, 0, 1]);
+}
+
+#[test]
+fn a_frame_waits_while_a_slow_core_still_judges_the_one_before() {
+    let (bench, host) = (Bench::new(34, ROUND_TRIP), Endpoint::on_host(1));
+    let frames = [PORT + 1, PORT].map(|port| with_crc(datagram(host, STATION.address(), port, 16)));
+    // So slow a board takes longer to trust its link.
+    (0..1000).for_each(|_| bench.network().phy.step());
+    bench.network().phy.to_board.extend(frames);
+    assert_eq!(bench.drain().len(), 1);
 }

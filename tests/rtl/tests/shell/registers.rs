@@ -84,6 +84,8 @@ fn a_ring_is_set_while_stopped_and_fixed_while_active() {
     let mut bench = bench();
     for ring in Ring::ALL {
         let (base, order) = (ShellRegister::Base(ring), ShellRegister::Order(ring));
+        bench.set(base, !0xFEDC_BA98);
+        assert_eq!(bench.get(base), 0x0123_4500);
         bench.set(base, 0xFEDC_BA98);
         bench.set(order, 9);
         assert!(!bench.try_write(order.address(), shell::RING_ORDERS.start() - 1));

@@ -192,3 +192,39 @@ fn an_impossible_index_starts_no_burst() {
         assert!(bench.bus.rings.iter().all(|ring| ring.addressed == 0));
     }
 }
+
+#[test]
+fn the_interrupt_rises_as_either_ring_reaches_its_half() {
+    let mut slow_command = Header(packet(Opcode::Test, [8, 8], 0));
+    slow_command.set_planes(0);
+    let (slow_commands, many_replies) = ([slow_command.0; 128], [packet(Opcode::Read, [16, 16], 0)]);
+    for (commands, index, expected) in [
+        (&slow_commands[..], ShellRegister::Head(Ring::Command), 64..66),
+        (&many_replies, ShellRegister::Tail(Ring::Reply), 512..576),
+    ] {
+        let mut bench = Bench::new(Manner::steady(1), 0);
+        bench.start([7, 10]);
+        bench.run(100);
+        bench.set(ShellRegister::Acknowledge, 1);
+        bench.offer(commands);
+        assert!((0..10_000).any(|_| bench.tick().irq));
+        let reached = bench.get(index);
+        assert!(expected.contains(&reached), "{index} is {reached}");
+    }
+}
+
+#[test]
+fn a_stalled_core_has_510_commands_read_ahead_and_no_more() {
+    let mut bench = Bench::new(Manner::steady(1), 0);
+    bench.start([10, 4]);
+    // Nobody takes the replies.
+    let reads = [packet(Opcode::Read, [32, 32], 0); 510];
+    bench.offer(&reads);
+    bench.run(5000);
+    let taken = bench.get(ShellRegister::Head(Ring::Command)) as usize;
+    for more in [taken, 1] {
+        bench.offer(&reads[..more]);
+        bench.run(500);
+        assert_eq!(bench.bus.ring(Ring::Command).addressed, taken + 510);
+    }
+}
