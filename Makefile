@@ -62,7 +62,7 @@ test-quick: setup
 	cargo test --release -p frisket-driver --no-default-features --features sim16 --test quick
 
 test-tutorial:
-	@tools/install-packages xvfb xauth imagemagick
+	@tools/install-packages git xvfb xauth imagemagick
 	tools/test-tutorial $(ARGS)
 
 setup-tutorial:
