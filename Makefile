@@ -5,7 +5,7 @@ TEST_PACKAGES := $(BUILD_PACKAGES) vulkan-tools vulkan-validationlayers mesa-vul
 	spirv-tools xvfb x11-apps weston gtkwave shellcheck iverilog yosys
 
 BOARDS ?= $(notdir $(patsubst %/board.toml,%,$(wildcard bitstreams/*/board.toml)))
-BLOCKS ?= stage4 axi16
+BLOCKS ?= stage4 axi4
 PARSERS ?= spirv link datagrams replies traces
 SECONDS_EACH ?= 600
 SAMPLES ?= 1000000000
