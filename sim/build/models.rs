@@ -29,17 +29,10 @@ fn build() -> io::Result<()> {
     compiler.cargo_metadata(false);
 
     // Designs in one module of bindings have the same ports.
-    let mut modules = vec![("core", vec![plain(Core16::default(), "core16")])];
+    let mut modules = vec![("core", core(Core16::default(), 16))];
     if cfg!(feature = "all-models") {
-        modules[0].1.extend([
-            plain(Core32::default(), "core32"),
-            plain(Core4::default(), "core4"),
-            plain(Core1::default(), "core1"),
-            probed(Core32::default(), "probed32"),
-            probed(Core16::default(), "probed16"),
-            probed(Core4::default(), "probed4"),
-            probed(Core1::default(), "probed1"),
-        ]);
+        let others = [core(Core32::default(), 32), core(Core4::default(), 4), core(Core1::default(), 1)];
+        modules[0].1.extend(others.into_iter().flatten());
         modules.extend([
             ("board", vec![plain(BoardLogic16::default(), "board16")]),
             ("ethernet", vec![plain(EthernetLogic16::default(), "ethernet16")]),
@@ -116,10 +109,16 @@ fn plain(block: impl Block, name: &str) -> (Design, Option<Probes>) {
     (Design::new(block, name), None)
 }
 
-/// Probes keep Verilator from optimising, so waveforms have models of their own.
-fn probed(block: impl Block, name: &str) -> (Design, Option<Probes>) {
-    let probes = Probes::of(&block);
-    (Design::new(block, name), Some(probes))
+/// The core, and with `all-models` a copy of it for waveforms, since probes keep Verilator from optimising.
+fn core(block: impl Block, lanes: usize) -> Vec<(Design, Option<Probes>)> {
+    let probes = cfg!(feature = "all-models").then(|| Probes::of(&block));
+    let design = Design::new(block, &format!("core{lanes}"));
+    let probed = probes.map(|probes| {
+        let name = format!("probed{lanes}");
+        let verilog = design.verilog.replace(&design.name, &name);
+        (Design { name, verilog, ports: design.ports.clone() }, Some(probes))
+    });
+    [(design, None)].into_iter().chain(probed).collect()
 }
 
 /// All that a model is made from.
