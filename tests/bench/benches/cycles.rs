@@ -56,7 +56,8 @@ impl ValueFormatter for Cycles {
 }
 
 fn main() -> anyhow::Result<()> {
-    let drivers = Rc::new(Drivers::find()?);
+    // SAFETY: criterion runs every benchmark on this thread.
+    let drivers = Rc::new(unsafe { Drivers::find() }?);
     // The count hardly varies, so take as few runs as criterion allows.
     let criterion = Criterion::default().with_measurement(Cycles(Rc::clone(&drivers))).sample_size(10);
     let moment = Duration::from_millis(1);

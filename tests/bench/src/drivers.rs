@@ -1,6 +1,6 @@
 //! Shows the loader lavapipe and the driver that cargo has just built, and measures work on either.
 
-use std::ffi::OsStr;
+use std::env;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -20,15 +20,10 @@ pub struct Timing {
     pub report: Report,
 }
 
-/// Both drivers. It works through the environment, so make one only, and keep it to a process's only busy thread.
+/// Both drivers, which it shows to the loader through the process's environment.
 pub struct Drivers {
     report: NamedTempFile,
     _manifest: NamedTempFile,
-}
-
-fn set_variable(name: &str, value: impl AsRef<OsStr>) {
-    // SAFETY: the loader and the drivers read the environment only when this thread opens a device.
-    unsafe { std::env::set_var(name, value) };
 }
 
 /// A manifest for the driver that cargo has built beside this program.
@@ -36,7 +31,7 @@ pub fn frisket_manifest() -> Result<NamedTempFile> {
     let mut text: serde_json::Value =
         serde_json::from_str(include_str!("../../../icd/vulkan/frisket_icd.json"))?;
     text["ICD"]["library_path"] =
-        serde_json::to_value(std::env::current_exe()?.with_file_name("libfrisket_icd.so"))?;
+        serde_json::to_value(env::current_exe()?.with_file_name("libfrisket_icd.so"))?;
     let manifest = NamedTempFile::with_suffix(".json")?;
     serde_json::to_writer(&manifest, &text)?;
     Ok(manifest)
@@ -44,18 +39,26 @@ pub fn frisket_manifest() -> Result<NamedTempFile> {
 
 impl Drivers {
     /// Finds them.
-    pub fn find() -> Result<Self> {
+    ///
+    /// # Safety
+    /// No other thread may read or write the environment during this call, or during a later call of [`Self::unit`].
+    pub unsafe fn find() -> Result<Self> {
         let lavapipe = lavapipe_manifest()?;
         let (manifest, report) = (frisket_manifest()?, NamedTempFile::new()?);
-        set_variable("VK_DRIVER_FILES", std::env::join_paths([manifest.path(), &lavapipe])?);
-        set_variable(Config::REPORT_VARIABLE, report.path());
-        set_variable(Config::WRITES_VARIABLE, "batched");
+        let manifests = env::join_paths([manifest.path(), &lavapipe])?;
+        // SAFETY: the caller vouches for it.
+        unsafe {
+            env::set_var("VK_DRIVER_FILES", manifests);
+            env::set_var(Config::REPORT_VARIABLE, report.path());
+            env::set_var(Config::WRITES_VARIABLE, "batched");
+        }
         Ok(Self { report, _manifest: manifest })
     }
 
     /// Opens Frisket on `device`.
     pub fn unit(&self, device: &str) -> Result<Gpu> {
-        set_variable(Config::DEVICE_VARIABLE, device);
+        // SAFETY: the caller of `find` vouches for it. The drivers read the environment only as this thread opens a device.
+        unsafe { env::set_var(Config::DEVICE_VARIABLE, device) };
         Gpu::open(Options { device_name: "Frisket", ..Options::default() })
     }
 

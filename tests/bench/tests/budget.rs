@@ -63,7 +63,8 @@ fn float_depth_costs_little_more(drivers: &Drivers) {
 /// One test, since the drivers are chosen through the environment.
 #[test]
 fn cycles_stay_within_their_budget() {
-    let drivers = Drivers::find().unwrap();
+    // SAFETY: this is the only test in its process.
+    let drivers = unsafe { Drivers::find() }.unwrap();
     small_loads_keep_their_cycles(&drivers);
     float_depth_costs_little_more(&drivers);
     full_loads_meet_their_targets(&drivers);

@@ -156,7 +156,8 @@ fn print_formats(drivers: &Drivers) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let drivers = Drivers::find()?;
+    // SAFETY: this program starts no thread of its own.
+    let drivers = unsafe { Drivers::find() }?;
     print_growth(&drivers)?;
     let loads = Load::ALL.into_iter().map(|load| Program::Load(load).compare(load.name(), &drivers));
     let scenes = frisket::scene_names().map(|name| Program::Scene(name).compare(name.to_owned(), &drivers));
