@@ -6,6 +6,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use frisket_driver::{Aspects, Batch, Device, Format, Rect, Result, Sample, State};
 use frisket_regs::ethernet::Station;
+use frisket_regs::{Beat, DatagramHeader};
 use frisket_sim::ethernet::{Endpoint, Network, Phy, board};
 
 pub const STATION: Station = Station([0x12, 0x34, 0x56, 0x78]);
@@ -49,6 +50,21 @@ impl Bench {
     pub fn answers_to(&self, frame: Vec<u8>) -> Vec<Vec<u8>> {
         self.network().send(frame);
         self.drain()
+    }
+
+    /// Sends one datagram. Gives the header of each that comes back, and the number of its beats.
+    pub fn ask(
+        &self,
+        from: Endpoint,
+        header: DatagramHeader,
+        beats: &[Beat],
+    ) -> Vec<(DatagramHeader, usize)> {
+        let bytes = Vec::from_iter([&[header.0], beats].concat().into_iter().flat_map(Beat::to_le_bytes));
+        let parse = |frame: &Vec<u8>| {
+            let (header, beats) = from.datagram(STATION, frame).unwrap().split_first_chunk().unwrap();
+            (DatagramHeader(Beat::from_le_bytes(*header)), beats.len().div_ceil(size_of::<Beat>()))
+        };
+        self.answers_to(from.frame(STATION, &bytes)).iter().map(parse).collect()
     }
 }
 

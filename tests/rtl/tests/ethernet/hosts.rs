@@ -78,11 +78,9 @@ fn a_stranger_learns_the_status_and_the_version_and_nothing_of_the_link() {
         header.set_purpose(purpose);
         header.set_from_unit(from_unit);
         header.set_key(0x1234);
-        let answers = bench.answers_to(stranger.frame(STATION, &header.0.to_le_bytes()));
-        let header = |frame: &Vec<u8>| {
-            u128::from_le_bytes(stranger.datagram(STATION, frame).unwrap().try_into().unwrap())
-        };
-        answers.first().map(header).map(DatagramHeader)
+        let (answer, beats) = *bench.ask(stranger, header, &[]).first()?;
+        assert_eq!(beats, 0);
+        Some(answer)
     };
     assert_eq!(
         ask(VERSION + 1, Purpose::Open, false).map(|it| (it.version(), it.purpose())),

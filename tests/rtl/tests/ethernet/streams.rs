@@ -5,7 +5,7 @@ use frisket_regs::{Beat, DatagramHeader, Opcode, Purpose, Register, RemoteAccess
 use frisket_rtl_tests::bench::{header, square};
 use frisket_sim::ethernet::Endpoint;
 
-use crate::bench::{Bench, STATION};
+use crate::bench::Bench;
 
 /// A host that sends only what a test tells it to.
 struct Host {
@@ -23,20 +23,14 @@ impl Host {
         host
     }
 
-    /// Gives the header of each datagram that comes back, and the number of its beats.
     fn send(&self, purpose: Purpose, offset: u32, beats: &[Beat]) -> Vec<(DatagramHeader, usize)> {
-        let (endpoint, mut header) = (Endpoint::on_host(1), DatagramHeader::default());
+        let mut header = DatagramHeader::default();
         header.set_version(VERSION);
         header.set_purpose(purpose);
         header.set_epoch(self.epoch);
         header.set_offset(offset);
         header.set_acknowledged(self.acknowledged);
-        let bytes = Vec::from_iter([&[header.0], beats].concat().into_iter().flat_map(Beat::to_le_bytes));
-        let parse = |frame: &Vec<u8>| {
-            let (header, beats) = endpoint.datagram(STATION, frame).unwrap().split_first_chunk().unwrap();
-            (DatagramHeader(Beat::from_le_bytes(*header)), beats.len() / size_of::<Beat>())
-        };
-        self.bench.answers_to(endpoint.frame(STATION, &bytes)).iter().map(parse).collect()
+        self.bench.ask(Endpoint::on_host(1), header, beats)
     }
 }
 
