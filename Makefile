@@ -88,8 +88,9 @@ lint: setup-test $(LINTERS)/installed
 	cargo clippy --release --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --workspace --no-deps --lib
 
+# Naming a test gives the command the same dependencies as in `make test`, so that cargo need not build them twice.
 test-vfio: setup
-	cargo build --release --workspace
+	cargo build --release --workspace --bin frisket --test vfio
 	cargo test --release --workspace --test vfio
 
 test-ethernet: setup-test $(COCOTB)/installed
